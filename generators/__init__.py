@@ -1,0 +1,1 @@
+"""Instance families and file readers."""

@@ -1,0 +1,1 @@
+"""Experiments, verdicts, fits, figures and the command line."""

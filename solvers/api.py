@@ -1,0 +1,117 @@
+"""`solve`: check the input, remove its trivial parts, call a solver, and map the answer back."""
+
+import functools
+import inspect
+import operator
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from solvers import arguments
+from solvers.errors import InputError, InvalidAnswerError, UnsupportedError
+from solvers.plugins import Plugin, Solver, find_solver
+from solvers.problem import Answer, Int64Array, IntegerArray, Problem, Stats
+from solvers.registry import Bundled
+
+
+@dataclass(frozen=True)
+class Solution:
+    indices: list[int]
+    total: int
+    upper_bound: int
+    stats: Stats
+
+
+def solve(
+    items: Any,
+    target: Any = None,
+    *,
+    solver: str | Solver = "auto",
+    eps: Any = 1e-6,
+    seed: int = 0,
+    **options: Any,
+) -> Solution:
+    """Find a subset whose sum is as large as possible within the target.
+
+    With no target the problem is Partition, and the answer is the lighter side.
+    Further keywords are the solver's own options.
+    """
+    chosen = find_solver(solver) if isinstance(solver, str) else solver
+    check_options(chosen, options)
+    values = arguments.integer_array(items)
+    exact_eps, seed = arguments.eps_of(eps), arguments.seed_of(seed)
+    if len(values) and values.min() < 0:
+        position = int(np.argmax(values < 0))
+        raise InputError(f"item {position} is negative ({values[position]})")
+    total = int(values.sum())
+    partition = target is None
+    if chosen.partition_only and not partition:
+        raise UnsupportedError(f"{chosen.name} solves Partition only, so it takes no target")
+    limit = total // 2 if partition else arguments.integer(target, "target")
+    if limit < 0:
+        raise InputError(f"target must not be negative, and is {limit}")
+
+    if isinstance(chosen, Plugin):
+        returned = chosen.function(values.tolist(), limit, float(exact_eps), seed, **options)
+        answer = Answer(_positions(returned, len(values)), min(limit, total))
+    else:
+        answer = _run_bundled(chosen, values, limit, exact_eps, seed, partition, options)
+
+    taken = np.zeros(len(values), dtype=bool)
+    taken[answer.indices] = True
+    if np.count_nonzero(taken) != len(answer.indices):
+        raise InvalidAnswerError(f"{chosen.name} used an item twice")
+    subtotal = int(values[taken].sum())
+    if partition and subtotal > limit:
+        taken, subtotal = ~taken, total - subtotal
+    return Solution(np.flatnonzero(taken).tolist(), subtotal, answer.upper_bound, answer.stats)
+
+
+def check_options(solver: Solver, options: Mapping[str, Any]) -> None:
+    if isinstance(solver, Plugin) or not options:
+        return
+    known = _option_names(solver)
+    for name in options:
+        if name not in known:
+            offer = f"its options are {', '.join(known)}" if known else "it has none"
+            raise InputError(f"{solver.name} has no option {name!r}; {offer}")
+
+
+@functools.cache
+def _option_names(solver: Bundled) -> list[str]:
+    return list(inspect.signature(solver.load()).parameters)[1:]
+
+
+def _run_bundled(
+    solver: Bundled,
+    values: IntegerArray,
+    target: int,
+    eps: Fraction,
+    seed: int,
+    partition: bool,
+    options: Mapping[str, Any],
+) -> Answer:
+    usable = np.flatnonzero((values > 0) & (values <= target))
+    items = values if len(usable) == len(values) else arguments.narrowest(values[usable])
+    total = int(items.sum())
+    if total <= target:
+        return Answer(usable, total, {"everything_fits": 1})
+    answer = solver.load()(Problem(items, target, total, eps, seed, partition), **options)
+    return Answer(usable[answer.indices], min(int(answer.upper_bound), target), answer.stats)
+
+
+def _positions(returned: Any, count: int) -> Int64Array:
+    try:
+        raw = list(returned)
+        positions = [operator.index(position) for position in raw]
+    except TypeError:
+        raise InvalidAnswerError(f"expected a list of indices, not {returned!r:.60}") from None
+    if any(isinstance(position, bool) for position in raw):
+        raise InvalidAnswerError("expected a list of indices, not of booleans")
+    for position in positions:
+        if not 0 <= position < count:
+            raise InvalidAnswerError(f"index {position} is out of range for {count} items")
+    return np.array(positions, dtype=np.int64)

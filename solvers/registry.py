@@ -1,0 +1,45 @@
+"""The table of bundled solvers. Their modules load on first use, because Numba is slow to start."""
+
+import importlib
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal, cast
+
+from solvers.problem import Answer
+
+Guarantee = Literal["exact", "strong", "weak", "none"]
+
+
+@dataclass(frozen=True)
+class Bundled:
+    """A module whose `solve(problem, **options)` returns an `Answer`."""
+
+    name: str
+    guarantee: Guarantee
+    bound: str
+    source: str
+    partition_only: bool = False
+    randomised: bool = False
+
+    def load(self) -> Callable[..., Answer]:
+        """Import the solver, which also compiles its kernels or reads them from the cache."""
+        module = importlib.import_module("solvers." + self.name.replace("-", "_"))
+        return cast(Callable[..., Answer], module.solve)
+
+
+_TABLE = (
+    Bundled("auto", "strong", "that of the method chosen", "sumbench"),
+    Bundled("clmz", "weak", "Õ(n + 1/eps)", "Chen, Lian, Mao, Zhang", randomised=True),
+    Bundled("kmps", "strong", "Õ(n + 1/eps^2)", "Kellerer, Mansini, Pferschy, Speranza"),
+    Bundled("dp", "exact", "O(n t / 64)", "Bellman"),
+    Bundled("mitm", "exact", "O(2^(n/2))", "Horowitz, Sahni"),
+    Bundled("greedy", "none", "O(n log n)", "folklore"),
+    Bundled("kk", "none", "O(n log n)", "Karmarkar, Karp", partition_only=True),
+)
+BUNDLED = {solver.name: solver for solver in _TABLE}
+
+
+def compile_all() -> None:
+    """Fill Numba's cache."""
+    for solver in _TABLE:
+        solver.load()
