@@ -1,9 +1,14 @@
 """The plain record that families and file readers yield."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
+
+Integers = NDArray[Any]
+INT64_TOTAL_LIMIT = 2**62
 
 
 class InstanceError(ValueError):
@@ -16,14 +21,21 @@ class Instance:
 
     `items` is int64 while the absolute values add up to less than 2^62, and otherwise holds
     Python integers. No target means Partition. `opt_lower` is the sum of some feasible subset.
+
+    An instance from a file counts in units of 1/`scale`. Its negative items, at the positions
+    `flipped`, are held as their absolute values, and the target is raised by their total.
     """
 
     name: str
     family: str
-    items: NDArray[Any]
+    items: Integers
     target: int | None = None
     opt_lower: int | None = None
     opt_upper: int | None = None
+    labels: Sequence[str] | None = None
+    scale: int = 1
+    flipped: Integers | None = None
+    notes: tuple[str, ...] = ()
 
     @property
     def n(self) -> int:
@@ -37,3 +49,17 @@ class Instance:
     def capacity(self) -> int:
         """The target, which for Partition is half the total, rounded down."""
         return int(self.items.sum()) // 2 if self.target is None else self.target
+
+
+def narrowest(items: Integers) -> Integers:
+    """Return the same integers in the dtype that `Instance.items` has."""
+    if items.dtype != object:
+        largest = max(int(items.max(initial=0)), -int(items.min(initial=0)))
+        # A float total settles all but the cases near the limit.
+        if (
+            largest * len(items) < INT64_TOTAL_LIMIT
+            or np.abs(items, dtype=np.float64).sum() < 0.999 * INT64_TOTAL_LIMIT
+        ):
+            return items.astype(np.int64, copy=False)
+        items = items.astype(object)
+    return items.astype(np.int64) if np.abs(items).sum() < INT64_TOTAL_LIMIT else items

@@ -1,0 +1,169 @@
+"""The table of families, and `generate`, a pure function of parameters and seed."""
+
+import math
+import numbers
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from generators.families import classical, lattices, spreads
+from generators.families.draft import Draft
+from generators.instance import Instance, InstanceError
+
+# Coarse values of eps would otherwise ask for no items at all.
+FEWEST_SCALED_ITEMS = 9
+MOST_ITEMS = 200_000_000
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A whole number that a family takes."""
+
+    default: int
+    description: str
+    least: int = 1
+    most: int | None = None
+
+
+@dataclass(frozen=True)
+class Family:
+    """`build(rng, n, **parameters)`. With no n, a scaling family has 1/(divisor eps) items."""
+
+    build: Callable[..., Draft]
+    description: str
+    divisor: int | None = None
+    parameters: Mapping[str, Parameter] = field(default_factory=dict)
+    odd: bool = False
+    most_items: int = MOST_ITEMS
+
+    @property
+    def scales(self) -> bool:
+        """Whether it takes n from eps."""
+        return self.divisor is not None
+
+
+_STEP = {"step": Parameter(2**36, "the distance between lattice points", least=16)}
+_HOLDS = {"holds": Parameter(6, "how many items the optimum has")}
+_PERCENT = {
+    "percent": Parameter(0, "the target as a share of the total; 0 for Partition", 0, 100),
+}
+
+FAMILIES: Mapping[str, Family] = {
+    "lattice": Family(
+        lattices.lattice, "small multiples of a step, plus noise; t between two points", 24, _STEP
+    ),
+    "lattice-wide": Family(
+        lattices.wide, "a lattice whose noise matters, so that heuristics miss", 96, _STEP
+    ),
+    "lattice-nested": Family(
+        lattices.nested, "a lattice with a second, finer step inside the first", 384, _STEP
+    ),
+    "uniform": Family(
+        spreads.uniform,
+        "uniform items; the dense case",
+        24,
+        {
+            "low": Parameter(2**38, "the least item", least=0),
+            "high": Parameter(2**39, "one more than the greatest item"),
+            **_PERCENT,
+        },
+    ),
+    "near-equal": Family(
+        spreads.near_equal,
+        "items within a factor 1 + 1/n; for odd n, Karmarkar-Karp misses",
+        24,
+        {"low": Parameter(2**38, "the least item")},
+        odd=True,
+    ),
+    "planted": Family(
+        spreads.planted,
+        "a hidden subset sums to t",
+        24,
+        {"bits": Parameter(0, "bits an item; 0 for n, or what int64 holds past n = 2048", 0, 8192)},
+    ),
+    "few-of-many": Family(
+        spreads.few_of_many, "very many items, and a target that holds a handful", 24, _HOLDS
+    ),
+    "few-of-many-lattice": Family(
+        lattices.few_of_many,
+        "the same on a lattice, where only one handful is optimal",
+        24,
+        {"step": Parameter(2**16, "the distance between lattice points", least=16), **_HOLDS},
+    ),
+    "multi-scale": Family(
+        spreads.log_uniform,
+        "log-uniform sizes",
+        24,
+        {"octaves": Parameter(20, "how many doublings the sizes span", 1, 40), **_PERCENT},
+    ),
+    "multi-scale-giants": Family(
+        spreads.giants_over_crowd,
+        "a few giants over a dense crowd, with t at the crowd's edge",
+        96,
+        {
+            "giants": Parameter(3, "how many giants", 0, 64),
+            "depth": Parameter(3, "how many of the crowd's items lie between t and the edge"),
+            "top": Parameter(1, "1 for the crowd's upper edge, 0 for its lower", 0, 1),
+        },
+    ),
+    "pthree": Family(classical.pthree, "uniform to 1,000; t = 250 n"),
+    "psix": Family(classical.psix, "uniform to 1,000,000; t = 250,000 n"),
+    "evenodd": Family(classical.evenodd, "even items to 1,000 and an odd target"),
+    "avis": Family(classical.avis, "consecutive items that defeat branch and bound"),
+    "todd": Family(classical.todd, "integers of about n bits; Partition", most_items=10_000),
+}
+
+
+def generate(
+    family: str, n: int | None = None, eps: Any = None, seed: int = 0, **parameters: int
+) -> Instance:
+    """Make an instance of n items. A scaling family that is given no n takes it from eps."""
+    if family not in FAMILIES:
+        raise InstanceError(f"no family is named {family!r}; choose from {', '.join(FAMILIES)}")
+    entry = FAMILIES[family]
+    n = _whole(_n_from_eps(family, eps) if n is None else n, "n", 1, entry.most_items)
+    seed = _whole(seed, "seed", 0, None)
+    for name in parameters.keys() - entry.parameters.keys():
+        offer = ", ".join(entry.parameters) or "none"
+        raise InstanceError(f"{family} has no parameter {name!r}; it takes {offer}")
+    settings = {
+        name: _whole(parameters.get(name, known.default), name, known.least, known.most)
+        for name, known in entry.parameters.items()
+    }
+    changed = "".join(
+        f"-{name}{value}"
+        for name, value in settings.items()
+        if value != entry.parameters[name].default
+    )
+    draft = entry.build(np.random.default_rng(seed), n, **settings)
+    return Instance(f"{family}-n{n}{changed}-s{seed}", family, *draft)
+
+
+def _n_from_eps(family: str, eps: Any) -> int:
+    entry = FAMILIES[family]
+    if entry.divisor is None:
+        raise InstanceError(f"{family} needs n, since it does not take n from eps")
+    if eps is None:
+        raise InstanceError(f"{family} needs n, or an eps to take n from")
+    try:
+        exact = Fraction(str(eps))
+    except ValueError:
+        exact = Fraction(0)
+    if not 0 < exact < 1:
+        raise InstanceError(f"{family} takes n from an eps between 0 and 1, not {eps}")
+    return max(math.ceil(1 / (entry.divisor * exact)), FEWEST_SCALED_ITEMS) | entry.odd
+
+
+def _whole(value: Any, name: str, least: int, most: int | None) -> int:
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
+        raise InstanceError(f"{name} must be a whole number, not {value!r}")
+    if int(value) < least:
+        raise InstanceError(f"{name} must be at least {least}, and is {value}")
+    if most is not None and int(value) > most:
+        raise InstanceError(f"{name} must be at most {most}, and is {value}")
+    return int(value)

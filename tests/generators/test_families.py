@@ -1,0 +1,122 @@
+import heapq
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+from generators import FAMILIES, InstanceError, generate
+
+SCALING = [name for name, family in FAMILIES.items() if family.scales]
+VARIANTS = [
+    *((name, {}) for name in FAMILIES),
+    ("lattice", {"step": 16}),
+    ("lattice-wide", {"step": 2**70}),
+    ("lattice-nested", {"step": 2**70}),
+    ("few-of-many-lattice", {"step": 2**70, "holds": 2}),
+    ("few-of-many-lattice", {"step": 16}),
+    ("uniform", {"low": 0, "high": 4}),
+    ("uniform", {"low": 1, "high": 2**80, "percent": 30}),
+    ("multi-scale", {"octaves": 40, "percent": 100}),
+    ("multi-scale-giants", {"giants": 64, "top": 0}),
+    ("multi-scale-giants", {"giants": 0}),
+]
+
+
+def feasible_sums(instance):
+    sums = {0}
+    for item in instance.items.tolist():
+        sums |= {total + item for total in sums}
+    capacity = instance.capacity
+    return {total for total in sums if total <= capacity}
+
+
+def largest_first(instance):
+    room = capacity = instance.capacity
+    for item in sorted(instance.items.tolist(), reverse=True):
+        room -= item if item <= room else 0
+    return capacity - room
+
+
+def differencing(instance):
+    heap = sorted((-instance.items).tolist())
+    while len(heap) > 1:
+        heapq.heappush(heap, heapq.heappop(heap) - heapq.heappop(heap))
+    return (int(instance.items.sum()) + heap[0]) // 2
+
+
+@pytest.mark.parametrize(("family", "parameters"), VARIANTS)
+def test_bounds_agree_with_brute_force(family, parameters):
+    for n in range(1, 13):
+        for seed in range(3):
+            instance = generate(family, n, seed=seed, **parameters)
+            sums = feasible_sums(instance)
+            assert instance.n == n
+            assert instance.opt_lower in sums
+            assert max(sums) <= instance.opt_upper <= instance.capacity
+            wide = sum(instance.items.tolist()) >= 2**62
+            assert instance.items.dtype == (object if wide else np.int64)
+            assert {type(item) for item in instance.items.tolist()} == {int}
+
+
+@pytest.mark.parametrize("family", ["lattice", "lattice-wide", "lattice-nested"])
+@pytest.mark.parametrize("step", [16, 1000, 4096])
+def test_lattice_optimum_is_exact_far_from_the_greedy_window(family, step):
+    for seed in range(4):
+        instance = generate(family, 300, seed=seed, step=step)
+        reachable = 1
+        for item in instance.items.tolist():
+            reachable |= reachable << item
+        optimum = (reachable & ((2 << instance.capacity) - 1)).bit_length() - 1
+        assert instance.opt_lower == instance.opt_upper == optimum
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_an_instance_depends_on_its_arguments_alone(family):
+    first, again, other = (generate(family, 30, seed=seed) for seed in (1, 1, 2))
+    assert first.items.tolist() == again.items.tolist()
+    assert (first.name, first.target) == (again.name, again.target)
+    assert (first.items.tolist() == other.items.tolist()) == (family in ("avis", "todd"))
+
+
+@pytest.mark.parametrize("family", SCALING)
+def test_scaling_families_grow_with_one_over_eps_and_keep_tight_bounds(family):
+    coarse, fine = (generate(family, eps=eps) for eps in (1e-4, 1e-5))
+    assert 9 < fine.n / coarse.n < 11
+    assert (fine.opt_upper - fine.opt_lower) * 10**7 <= fine.opt_upper
+
+
+@pytest.mark.parametrize("family", ["lattice-wide", "lattice-nested", "near-equal"])
+@pytest.mark.parametrize("seed", range(3))
+def test_both_heuristics_miss(family, seed):
+    instance = generate(family, eps=1e-5, seed=seed)
+    promised = (1 - Fraction(1, 10**5)) * instance.opt_lower
+    assert differencing(instance) < promised
+    # On near-equal items the largest are optimal, and greedy takes those.
+    assert family == "near-equal" or largest_first(instance) < promised
+
+
+@pytest.mark.parametrize("family", ["few-of-many", "few-of-many-lattice"])
+def test_few_of_many_has_far_more_distinct_large_items_than_fit(family):
+    instance = generate(family, eps=1e-5)
+    width = instance.target // 10**5
+    assert instance.items.min() > width
+    assert len(np.unique(instance.items // width)) > 100 * (instance.target // instance.items.min())
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ({"family": "latice", "n": 3}, "no family is named"),
+        ({"family": "lattice"}, "needs n, or an eps"),
+        ({"family": "avis", "eps": 0.1}, "needs n"),
+        ({"family": "lattice", "eps": 0}, "between 0 and 1"),
+        ({"family": "lattice", "eps": 1e-30}, "n must be at most"),
+        ({"family": "lattice", "n": 2.5}, "whole number"),
+        ({"family": "lattice", "n": 3, "seed": -1}, "seed must be at least 0"),
+        ({"family": "lattice", "n": 3, "stp": 1}, "no parameter 'stp'; it takes step"),
+        ({"family": "uniform", "n": 3, "high": 5}, "high must be above low"),
+    ],
+)
+def test_bad_arguments_are_named(arguments, cause):
+    with pytest.raises(InstanceError, match=cause):
+        generate(**arguments)
