@@ -1,5 +1,6 @@
 """The plain record that families and file readers yield."""
 
+import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -24,6 +25,7 @@ class Instance:
 
     An instance from a file counts in units of 1/`scale`. Its negative items, at the positions
     `flipped`, are held as their absolute values, and the target is raised by their total.
+    `origin` names the format and column, and `notes` whatever else the reader chose or skipped.
     """
 
     name: str
@@ -36,6 +38,7 @@ class Instance:
     scale: int = 1
     flipped: Integers | None = None
     notes: tuple[str, ...] = ()
+    origin: str = ""
 
     @property
     def n(self) -> int:
@@ -63,3 +66,11 @@ def narrowest(items: Integers) -> Integers:
             return items.astype(np.int64, copy=False)
         items = items.astype(object)
     return items.astype(np.int64) if np.abs(items).sum() < INT64_TOTAL_LIMIT else items
+
+
+def checksum(items: Integers, target: int | None) -> str:
+    """Ties a file's bounds on OPT to the numbers that they were proved for."""
+    residues = (items % (2**61 - 1)).astype("<i8")
+    return (
+        f"{zlib.crc32(residues.tobytes(), 0 if target is None else target % (2**31 - 1) + 1):08x}"
+    )

@@ -4,7 +4,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TextIO
 
-from generators.instance import Instance
+from generators.instance import Instance, checksum
 
 ITEMS_PER_WRITE = 100_000
 
@@ -22,6 +22,7 @@ def write_instance(instance: Instance, destination: str | PathLike[str] | TextIO
         "target": instance.target,
         "opt_lower": instance.opt_lower,
         "opt_upper": instance.opt_upper,
+        "checksum": checksum(instance.items, instance.target),
     }
     destination.writelines(f"# {k}: {value}\n" for k, value in header.items() if value is not None)
     destination.write(f"{instance.n}\n")

@@ -19,9 +19,12 @@ from solvers.registry import Bundled
 
 @dataclass(frozen=True)
 class Solution:
+    """`total` and `upper_bound` are exact: integers for integer items, `Fraction` where any item
+    is one, and otherwise `Decimal`."""
+
     indices: list[int]
-    total: int
-    upper_bound: int
+    total: Any
+    upper_bound: Any
     stats: Stats
 
 
@@ -38,21 +41,27 @@ def solve(
 
     With no target the problem is Partition, and the answer is the lighter side.
     Further keywords are the solver's own options.
+
+    Items may be negative. The solver then sees their absolute values, where taking one stands for
+    leaving it out, so its guarantee measures sums from the least one, that of all negative items.
     """
     chosen = find_solver(solver) if isinstance(solver, str) else solver
     check_options(chosen, options)
-    values = arguments.integer_array(items)
+    values, unit = arguments.scaled_array(items)
     exact_eps, seed = arguments.eps_of(eps), arguments.seed_of(seed)
+    negative, least = None, 0
     if len(values) and values.min() < 0:
-        position = int(np.argmax(values < 0))
-        raise InputError(f"item {position} is negative ({values[position]})")
+        negative = values < 0
+        values, least = np.abs(values), int(values[negative].sum())
     total = int(values.sum())
     partition = target is None
     if chosen.partition_only and not partition:
         raise UnsupportedError(f"{chosen.name} solves Partition only, so it takes no target")
-    limit = total // 2 if partition else arguments.integer(target, "target")
+    limit = total // 2 if partition else unit.units_within(target, "target") - least
+    if limit < 0 and least:
+        raise InputError("target is below the sum of all negative items, so no subset fits")
     if limit < 0:
-        raise InputError(f"target must not be negative, and is {limit}")
+        raise InputError("target must not be negative where no item is")
 
     if isinstance(chosen, Plugin):
         returned = chosen.function(values.tolist(), limit, float(exact_eps), seed, **options)
@@ -64,10 +73,17 @@ def solve(
     taken[answer.indices] = True
     if np.count_nonzero(taken) != len(answer.indices):
         raise InvalidAnswerError(f"{chosen.name} used an item twice")
-    subtotal = int(values[taken].sum())
+    subtotal = int(values[answer.indices].sum())
     if partition and subtotal > limit:
         taken, subtotal = ~taken, total - subtotal
-    return Solution(np.flatnonzero(taken).tolist(), subtotal, answer.upper_bound, answer.stats)
+    if negative is not None:
+        taken ^= negative
+    return Solution(
+        np.flatnonzero(taken).tolist(),
+        unit.amount(subtotal + least),
+        unit.amount(answer.upper_bound + least),
+        answer.stats,
+    )
 
 
 def check_options(solver: Solver, options: Mapping[str, Any]) -> None:

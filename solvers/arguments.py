@@ -1,8 +1,11 @@
 """Turn what callers pass into exact numbers, or say what is wrong with it."""
 
+import decimal
+import math
 import numbers
 import operator
 from collections.abc import Iterable, Mapping, Set
+from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -11,6 +14,49 @@ import numpy as np
 
 from solvers.errors import InputError
 from solvers.problem import INT64_TOTAL_LIMIT, IntegerArray
+
+# Past this, a few typed characters would stand for an integer too long to work with.
+MOST_EXPONENT = 10_000
+_EXACT = decimal.Context(prec=decimal.MAX_PREC, Emax=decimal.MAX_EMAX, Emin=decimal.MIN_EMIN)
+
+
+@dataclass(frozen=True)
+class Unit:
+    """The items count in units of 1/`scale`, and sums go back to the caller as `kind`."""
+
+    scale: int = 1
+    kind: type = int
+
+    def amount(self, units: int) -> int | Decimal | Fraction:
+        if self.kind is Decimal:
+            return Decimal(units).scaleb(-Decimal(self.scale).adjusted(), _EXACT)
+        return Fraction(units, self.scale) if self.kind is Fraction else units
+
+    def units_within(self, value: Any, name: str) -> int:
+        """The most whole units that do not exceed the value."""
+        numerator, denominator = exact_number(value, name).as_integer_ratio()
+        return numerator * self.scale // denominator
+
+
+_WHOLE = Unit()
+
+
+def exact_number(value: Any, name: str) -> int | Decimal | Fraction:
+    """A float means its shortest decimal spelling, so 0.1 is one tenth."""
+    if isinstance(value, float | np.floating):
+        value = Decimal(str(value))
+    if isinstance(value, Decimal):
+        if not value.is_finite():
+            raise InputError(f"{name} must be a finite number, not {value}")
+        if abs(value.adjusted()) > MOST_EXPONENT:
+            raise InputError(f"{name} has an exponent past the limit of {MOST_EXPONENT:,}")
+        return value
+    if isinstance(value, Fraction):
+        return value
+    try:
+        return operator.index(value)
+    except TypeError:
+        raise InputError(f"{name} must be a number, not {value!r:.60}") from None
 
 
 def integer(value: Any, name: str) -> int:
@@ -28,33 +74,61 @@ def seed_of(value: Any) -> int:
 
 
 def eps_of(value: Any) -> Fraction:
-    """Read eps exactly. A float means its shortest decimal spelling, so 0.1 is one tenth."""
-    complaint = InputError(f"eps must be a number from 0 up to but not including 1, not {value!r}")
-    if isinstance(value, bool) or not isinstance(value, numbers.Real | Decimal):
-        raise complaint
-    try:
-        eps = value if isinstance(value, Fraction) else Fraction(str(value))
-    except ValueError:
-        raise complaint from None
-    if not 0 <= eps < 1:
-        raise complaint
-    return eps
+    if isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool):
+        eps = Fraction(exact_number(value, "eps"))
+        if 0 <= eps < 1:
+            return eps
+    shown = value if isinstance(value, Decimal) else repr(value)
+    raise InputError(f"eps must be a number from 0 up to but not including 1, not {shown}")
 
 
 def integer_array(items: Any) -> IntegerArray:
     """Return the items as a new array of the dtype that `IntegerArray` describes."""
-    if isinstance(items, str | bytes | Mapping | Set) or not isinstance(items, Iterable):
-        raise InputError(f"items must be a sequence of integers, not {type(items).__name__}")
-    if hasattr(items, "__array__"):
-        array = np.asarray(items)
-        if array.ndim != 1:
-            raise InputError(f"items must have one dimension, not {array.ndim}")
-        if array.dtype.kind in "iu":
-            return narrowest(array.copy())
-        items = array.tolist()
-    values = list(items)
-    if not set(map(type, values)) <= {int}:
+    values = _listed(items)
+    if isinstance(values, list) and not set(map(type, values)) <= {int}:
         values = [integer(value, f"item {position}") for position, value in enumerate(values)]
+    return _packed(values)
+
+
+def scaled_array(items: Any) -> tuple[IntegerArray, Unit]:
+    """Like `integer_array`, but decimals, fractions and floats become multiples of one unit."""
+    values = _listed(items)
+    if not isinstance(values, list) or set(map(type, values)) <= {int}:
+        return _packed(values), _WHOLE
+    exact = [exact_number(value, f"item {position}") for position, value in enumerate(values)]
+    decimals = [value for value in exact if isinstance(value, Decimal)]
+    ratios = [value.as_integer_ratio() for value in exact]
+    if any(isinstance(value, Fraction) for value in exact):
+        unit = Unit(math.lcm(*{denominator for _, denominator in ratios}), Fraction)
+    elif decimals:
+        # An exact sum keeps as many places as its finest term has, so 0.10 comes back as 0.10.
+        with decimal.localcontext(_EXACT):
+            unit = Unit(10 ** -int(sum(decimals, Decimal(0)).as_tuple().exponent), Decimal)
+    else:
+        unit = _WHOLE
+    return _packed([top * (unit.scale // bottom) for top, bottom in ratios]), unit
+
+
+def _listed(items: Any) -> IntegerArray | list[Any]:
+    """A copy of an array of machine integers, and anything else as a list."""
+    if isinstance(items, str | bytes | Mapping | Set) or not isinstance(items, Iterable):
+        raise InputError(f"items must be a sequence of numbers, not {type(items).__name__}")
+    if not hasattr(items, "__array__"):
+        return list(items)
+    array = np.asanyarray(items)
+    if array.ndim != 1:
+        raise InputError(f"items must have one dimension, not {array.ndim}")
+    if array.dtype.kind in "iu" and type(array) is np.ndarray:
+        return array.copy()
+    # `tolist` would widen a float32, and so change its shortest spelling. It would also turn a
+    # date into a number.
+    values: list[Any] = list(array) if array.dtype.kind in "fM" else array.tolist()
+    return values
+
+
+def _packed(values: IntegerArray | list[int]) -> IntegerArray:
+    if not isinstance(values, list):
+        return narrowest(values)
     try:
         return narrowest(np.array(values, dtype=np.int64))
     except OverflowError:

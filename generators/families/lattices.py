@@ -28,7 +28,7 @@ def wide(rng: Generator, n: int, step: int) -> Draft:
 def nested(rng: Generator, n: int, step: int) -> Draft:
     """A few items carry one fine step more, so each lattice point becomes a short progression."""
     fine = step // FINE_STEPS_IN_A_STEP
-    noise = _noise(rng, n, fine // 2).astype(_dtype_for(step))
+    noise: Integers = _noise(rng, n, fine // 2).astype(_dtype_for(step))
     noise[handful(rng, n, ITEMS_WITH_A_FINE_STEP)] += fine
     return _partition(rng, step, noise)
 
@@ -42,7 +42,7 @@ def few_of_many(rng: Generator, n: int, step: int, holds: int) -> Draft:
     least = max(n // 3, 2)
     hidden = handful(rng, n, holds)
     bonus = step // (2 * len(hidden))
-    noise = draw(rng, 0, max(bonus // 2, 1), n).astype(_dtype_for(step))
+    noise: Integers = draw(rng, 0, max(bonus // 2, 1), n).astype(_dtype_for(step))
     noise[hidden] = bonus
     items = _on_lattice(rng.integers(least, 2 * least, n), step, noise)
     optimum = int(items[hidden].sum())

@@ -1,23 +1,64 @@
-"""Read instance files."""
+"""Read instance files. The format is recognised from the content."""
 
-from os import PathLike
+import os
 from pathlib import Path
 
-import numpy as np
+from generators.instance import Instance, InstanceError
+from generators.readers import benchmarks, json_text, source
+from generators.readers.delimited import read_delimited
+from generators.readers.options import FORMATS, Options
+from generators.readers.reading import Reading, instance_from
 
-from generators.instance import Instance, InstanceError, narrowest
+__all__ = ["FORMATS", "read_instances"]
 
 
-def read_instances(path: str | PathLike[str]) -> list[Instance]:
-    """Read a file in Pisinger's format."""
-    instances = []
+def read_instances(
+    path: str | os.PathLike[str],
+    *,
+    format: str | None = None,
+    column: str | int | None = None,
+    label: str | int | None = None,
+    header: int | None = None,
+    last_row: str | None = None,
+    sheet: str | int | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    target: object = None,
+    partition: bool = False,
+) -> list[Instance]:
+    """Return each instance in a file, or in standard input for `-`.
+
+    The keywords are the flags of `sumbench solve`. Anything doubtful raises `InstanceError`, which
+    names the file, the line, the cause and the flag that settles it.
+    """
+    settings = Options(
+        format, column, label, header, last_row, sheet, decimal, encoding, target, partition
+    )
+    path = os.fspath(path)
+    name = "stdin" if path == "-" else Path(path).name
+    notes: list[str] = []
     try:
-        for block in filter(str.strip, Path(path).read_text().split("-----")):
-            name, _, capacity, optimum, _, *lines = block.strip().splitlines()
-            rows = np.array([list(map(int, line.split(","))) for line in lines], dtype=object)
-            best = int(optimum.split()[1]) if (rows[:, 1] == rows[:, 2]).all() else None
-            target = int(capacity.split()[1])
-            instances.append(Instance(name, "pisinger", narrowest(rows[:, 2]), target, best, best))
-    except (OSError, ValueError, IndexError) as error:
-        raise InstanceError(f"{path}: not a file in Pisinger's format ({error})") from None
-    return instances
+        readings = _readings(source.load(path), settings, notes)
+        return [
+            instance_from(reading, f"{name}#{rank}" if len(readings) > 1 else name, settings, notes)
+            for rank, reading in enumerate(readings, 1)
+        ]
+    except InstanceError as error:
+        raise InstanceError(f"{'stdin' if path == '-' else path}: {error}") from None
+
+
+def _readings(data: bytes, options: Options, notes: list[str]) -> list[Reading]:
+    if options.format == "xlsx" or data.startswith(b"PK\x03\x04"):
+        # openpyxl is slow to import, and most files are not workbooks.
+        from generators.readers.workbook import read_workbook
+
+        return [read_workbook(data, options)]
+    text = source.decode(data, options.encoding, notes)
+    del data
+    if options.format == "json" or (not options.format and json_text.looks_like_json(text)):
+        return json_text.read_json(text, options)
+    if options.format == "pisinger" or (
+        not options.format and benchmarks.PISINGER_START.search(text[:2000])
+    ):
+        return benchmarks.read_pisinger(text)
+    return [read_delimited(text, options)]

@@ -1,0 +1,142 @@
+"""Text that may be a table: find its separator, or hand it on as a list of numbers."""
+
+import csv
+import io
+import itertools
+import re
+from collections import Counter
+from collections.abc import Iterator
+
+from generators.instance import InstanceError
+from generators.readers import benchmarks
+from generators.readers.lines import COMMENT, first_lines
+from generators.readers.lists import holds_only_numbers, read_list
+from generators.readers.options import Options
+from generators.readers.reading import Reading
+from generators.readers.spelling import is_number
+from generators.readers.tables import Row, read_table
+
+# In order of preference, since a comma also stands inside numbers and a space inside names.
+_SEPARATORS = "\t;|, "
+_FORMATS = {"\t": "tsv", " ": "columns"}
+# Comma-separated files come from places that write a decimal point, and the reverse for semicolons.
+_TIES = {",": ".", ";": "ask"}
+_DECLARED = re.compile(r'"?sep=(.)"?[ \t]*(?=\n)', re.I)
+# A row may begin with # as in "#1042", so a comment in a table has a space after its mark.
+_TABLE_COMMENT = re.compile(r"\s*(?:(?:#+|//)(?: |$)|```)")
+
+
+def read_delimited(text: str, options: Options) -> Reading:
+    separator: str | None
+    if declared := _DECLARED.match(text):
+        text, separator = text[declared.end() :], declared[1]
+    elif options.format in ("list", *benchmarks.LAYOUTS):
+        separator = None
+    else:
+        separator = _table_separator(text, options)
+    if separator is None:
+        return read_list(text, options)
+    comments: list[int] = []
+    rows = _rows(text, separator, comments)
+    reading = read_table(_FORMATS.get(separator, "csv"), rows, options, _TIES.get(separator))
+    if comments:
+        more = f" and {len(comments) - 1} more" if len(comments) > 1 else ""
+        reading.notes.append(f"skipped as comments: line {comments[0]}{more}")
+    benchmarks.apply_properties(reading, text, options.decimal)
+    return reading
+
+
+def _table_separator(text: str, options: Options) -> str | None:
+    """The separator of a table, or None for a list of numbers."""
+    lines = [line for line in first_lines(text, 300) if line.strip(' \t,;"')]
+    lines = [line for line in lines if not _TABLE_COMMENT.match(line)]
+    bare = [COMMENT.sub("", line).strip() for line in lines]
+    numeric = list(map(holds_only_numbers, bare))
+    first = numeric.index(True) if any(numeric) else len(lines)
+    asked = options.column is not None or options.format is not None
+    if len(lines) < 2 and not asked:
+        return None
+    separator, rows = _best_split(lines, "\t" if options.format == "tsv" else _SEPARATORS)
+    if separator is None or 2 * sum(numeric) <= sum(map(bool, bare[first:])) or not any(numeric):
+        return separator
+
+    # The rows hold nothing but numbers, so a header or a regular shape must show a table.
+    width = _usual_width(rows[first:])
+    if separator == " " and all(map(is_number, bare[first:])):
+        return None
+    if first and bare[first - 1]:
+        names = sum(not is_number(cell) for cell in rows[first - 1])
+        headed = len(rows[first - 1]) == width > 1 or (separator != " " and names > 1)
+        return separator if headed else None
+    if separator == "," and options.decimal:
+        return None
+    if options.column is not None:
+        return separator
+    if separator == " " or len(rows) < 2 or any(len(row) != width for row in rows):
+        return None
+    if separator == "," and options.format is None and all(map(is_number, bare)):
+        return None
+    if separator == "\t" and options.format is None and bare[0].split()[0] == str(len(rows) - 1):
+        return None
+    return None if all(not "".join(row[1:]).strip() for row in rows) else separator
+
+
+def _best_split(lines: list[str], separators: str) -> tuple[str | None, list[list[str]]]:
+    """The separator that gives most lines one and the same count of cells."""
+    best: tuple[int, str | None, list[list[str]]] = (0, None, [])
+    for separator in separators:
+        if separator == " " and best[1]:
+            break
+        rows = [_split_line(line[:10_000], separator) for line in lines]
+        width = _usual_width(rows[len(rows) // 2 :])
+        agreeing = sum(len(row) == width for row in rows)
+        if width > 1 and agreeing > best[0]:
+            best = (agreeing, separator, rows)
+    return best[1:]
+
+
+def _split_line(line: str, separator: str) -> list[str]:
+    if separator != " ":
+        return next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+    words = line.split()
+    if not any(map(is_number, words)):
+        return words
+    # Neighbouring words make one label.
+    runs = [(numeric, list(run)) for numeric, run in itertools.groupby(words, is_number)]
+    return [cell for numeric, run in runs for cell in (run if numeric else [" ".join(run)])]
+
+
+def _usual_width(rows: list[list[str]]) -> int:
+    counts = Counter(map(len, rows))
+    return max(counts, key=lambda width: (counts[width], width), default=0)
+
+
+def _rows(text: str, separator: str, comments: list[int]) -> Iterator[Row]:
+    if separator == " ":
+        for number, line in enumerate(text.split("\n"), 1):
+            if COMMENT.match(line.strip()):
+                comments.append(number)
+            else:
+                yield number, _split_line(line, separator)
+        return
+    if separator in '"\n':
+        raise InstanceError(f"line 1: {separator!r} cannot separate cells")
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
+    commented = "#" in text or "//" in text or "```" in text
+    line_number = 0
+    try:
+        for row in reader:
+            if commented and row and _is_comment(row):
+                comments.append(line_number + 1)
+            else:
+                yield line_number + 1, row
+            line_number = reader.line_num
+    except csv.Error as error:
+        cause = f"a quoted cell is not closed properly, or a cell is too long ({error})"
+        raise InstanceError(f"line {line_number + 1}: {cause}") from None
+
+
+def _is_comment(row: list[str]) -> bool:
+    if not COMMENT.match(row[0]):
+        return False
+    return len(row) == 1 or (row[0].strip() != "#" and bool(_TABLE_COMMENT.match(row[0])))

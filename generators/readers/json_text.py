@@ -1,0 +1,148 @@
+"""JSON: a list, names with numbers, records, or `{"items": ..., "target": ...}`; one or several."""
+
+import dataclasses
+import json
+import re
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from generators.instance import InstanceError
+from generators.readers import limits
+from generators.readers.amounts import Amounts, read_amounts
+from generators.readers.options import Options
+from generators.readers.reading import Reading
+from generators.readers.spelling import quoted
+from generators.readers.tables import read_table
+
+_FILLER = re.compile(r"(?:\s++|//.*+|#.*+|```.*+)*+")
+_START = re.compile(r'\{|\[\s*+(?:[-0-9"{\[\]]|NaN|Infinity|null|true|false|$)')
+_STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"')
+
+
+class _Pairs(tuple[tuple[str, Any], ...]):
+    """An object's members. A dict would lose all but the last of a repeated name."""
+
+
+# Numbers stay as they are spelled, so that none passes through a float.
+_DECODER = json.JSONDecoder(
+    parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=_Pairs
+)
+
+
+def looks_like_json(text: str) -> bool:
+    return _START.match(text, _past_filler(text, 0)) is not None
+
+
+def read_json(text: str, options: Options) -> list[Reading]:
+    _check_depth(text)
+    readings = [_Document(text, start, options).read(value) for start, value in _documents(text)]
+    if not readings:
+        raise InstanceError("holds no JSON value")
+    return readings
+
+
+def _past_filler(text: str, start: int) -> int:
+    found = _FILLER.match(text, start)
+    return found.end() if found else start
+
+
+def _check_depth(text: str) -> None:
+    limits.check_count(text.count(",") // 2)
+    if text.count("[") + text.count("{") > limits.MOST_JSON_DEPTH:
+        brackets = np.frombuffer(
+            re.sub(r"[^\[\]{}]+", "", _STRING.sub("", text)).encode(), np.uint8
+        )
+        depths = np.cumsum(np.where(np.isin(brackets, list(b"[{")), 1, -1))
+        if depths.max(initial=0) > limits.MOST_JSON_DEPTH:
+            raise _too_deep()
+
+
+def _too_deep() -> InstanceError:
+    return InstanceError(f"is nested past the limit of {limits.MOST_JSON_DEPTH} levels of JSON")
+
+
+def _documents(text: str) -> Iterator[tuple[int, Any]]:
+    end = 0
+    while (start := _past_filler(text, end)) < len(text):
+        try:
+            value, end = _DECODER.raw_decode(text, start)
+        except json.JSONDecodeError as error:
+            cause = f"not valid JSON at column {error.colno} ({error.msg})"
+            raise InstanceError(f"line {error.lineno}: {cause}") from None
+        except RecursionError:
+            raise _too_deep() from None
+        yield start, value
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, str):
+        # JSON can spell half a character, which no output could encode.
+        return value if value.isascii() else value.encode(errors="replace").decode()
+    if isinstance(value, list | _Pairs):
+        return "[...]" if isinstance(value, list) else "{...}"
+    return json.dumps(value)
+
+
+@dataclasses.dataclass(frozen=True)
+class _Document:
+    text: str
+    start: int
+    options: Options
+
+    def read(self, value: Any) -> Reading:
+        if not isinstance(value, list | _Pairs):
+            raise InstanceError(f"{self._line(self.start)}: expected a JSON list or object")
+        members = [(k.lower(), v) for k, v in value] if isinstance(value, _Pairs) else []
+        fields = dict(members)
+        if not isinstance(fields.get("items"), list | _Pairs):
+            return self._items(value)
+        if len(fields) < len(members):
+            raise InstanceError(f"{self._line(self.start)}: the object repeats a name")
+        reading = self._items(fields.pop("items"))
+        if (target := fields.pop("target" if "target" in fields else "capacity", None)) is not None:
+            reading.target = self._amounts([target], ["target"])
+        if isinstance(fields.get("name"), str):
+            reading.name = _cell(fields.pop("name"))
+        if fields:
+            reading.notes.append(f"ignored: {', '.join(map(quoted, list(fields)[:8]))}")
+        return reading
+
+    def _items(self, value: Any) -> Reading:
+        if isinstance(value, list) and value and isinstance(value[0], _Pairs):
+            return self._records(value)
+        if self.options.column is not None:
+            raise InstanceError("has no columns for --column to choose from")
+        if isinstance(value, list):
+            return Reading("json", self._amounts(value, None))
+        labels = [_cell(name) for name, _ in value]
+        reading = Reading("json", self._amounts([v for _, v in value], labels), labels=labels)
+        if "target" in labels:
+            reading.notes.append("'target' was read as an item, since no 'items' stands beside it")
+        return reading
+
+    def _records(self, value: list[Any]) -> Reading:
+        for position, record in enumerate(value, 1):
+            if not isinstance(record, _Pairs) or len(dict(record)) < len(record):
+                raise InstanceError(f"item {position}: is not an object with distinct names")
+        names = list(dict.fromkeys(name for record in value for name, _ in record))
+        cells = ([_cell(record.get(name, "")) for name in names] for record in map(dict, value))
+        rows = enumerate([list(map(_cell, names)), *cells], 1)
+        options = dataclasses.replace(self.options, header=1, decimal=self.options.decimal or ".")
+        return read_table("json", rows, options, None, lambda row: f"record {row - 1}")
+
+    def _amounts(self, values: list[Any], labels: list[str] | None) -> Amounts:
+        cells = values if set(map(type, values)) <= {str} else list(map(_cell, values))
+
+        def locate(position: int) -> str:
+            # The parser keeps no positions, so look for the first value that is spelled this way.
+            spelled = re.escape(cells[position].removesuffix("...]").removesuffix("...}"))
+            found = re.compile(rf'[\[,:]\s*+"?({spelled})').search(self.text, self.start)
+            which = quoted(labels[position]) if labels else f"item {position + 1}"
+            return f"{self._line(found.start(1) if found else self.start)}, {which}"
+
+        return read_amounts(cells, locate, self.options.decimal or ".")
+
+    def _line(self, offset: int) -> str:
+        return f"line {self.text.count(chr(10), 0, offset) + 1}"

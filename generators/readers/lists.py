@@ -1,0 +1,167 @@
+"""Files of bare numbers, separated by lines, spaces or commas, with or without a count."""
+
+import re
+
+import numpy as np
+
+from generators.instance import InstanceError
+from generators.readers import benchmarks, limits
+from generators.readers.amounts import on_lines, read_amounts
+from generators.readers.columns import find_column
+from generators.readers.lines import Lines, lines_of, properties_of
+from generators.readers.options import Options
+from generators.readers.reading import Reading
+from generators.readers.spelling import MARKS, is_no_value, is_number, quoted, spelling_of
+
+_SEPARATORS = re.compile(r"[\s,;]+")
+_EDGE_COMMA = re.compile(r",(?:(?![0-9])|(?<![0-9],))")
+_ZERO_GROUP = re.compile(r"[0-9][, ]0[0-9][0-9]")
+# A no-break space groups digits, so it must not part them.
+_GROUPING_SPACE = re.compile(r"(?<=[0-9])[\u00a0\u2007\u2009\u202f](?=[0-9]{3}(?![0-9]))")
+_MOST_TITLE_LINES = 30
+
+
+def holds_only_numbers(line: str) -> bool:
+    words = [word for word in _SEPARATORS.split(line, 50)[:50] if word]
+    return is_number(line) or (bool(words) and all(map(is_number, words)))
+
+
+def read_list(text: str, options: Options) -> Reading:
+    limits.check_count(text.count(",") + text.count(";"))
+    lines = lines_of(text if text.isascii() else _GROUPING_SPACE.sub("'", text))
+    skipped = _title_count(lines, options)
+    titles, body = lines.texts[:skipped], lines.after(skipped)
+    header = titles[-1].strip('",;') if titles else ""
+    if options.column is not None:
+        find_column(options.column, [header], "--column")
+    reading = _read_numbers(body, options, properties_of(text).get("n", ("", 0))[0], bool(header))
+    if header and reading.format == "list":
+        reading.column = f"column {quoted(header)}"
+        titles = titles[:-1]
+    for title, number in zip(titles, lines.numbers, strict=False):
+        reading.notes.append(f"line {number} was skipped as a title: {quoted(title)}")
+    if not body.texts:
+        reading.notes.append("it holds no numbers")
+    benchmarks.apply_properties(reading, text, options.decimal)
+    return reading
+
+
+def _title_count(lines: Lines, options: Options) -> int:
+    """How many lines of words stand above the numbers. A damaged number is not a title."""
+    if options.header is not None:
+        return int(np.count_nonzero(lines.numbers <= options.header))
+    for index, line in enumerate(lines.texts[:_MOST_TITLE_LINES]):
+        words = [word for word in _SEPARATORS.split(line, 50) if word]
+        numbers = sum(is_number(word) or is_no_value(word) for word in words)
+        dated = re.match(r"(19|20)[0-9][0-9] +[^\W\d]{3}", line)
+        if 2 * numbers > len(words) or (re.match(r"[^\w]{0,2}[0-9]", line) and not dated):
+            return index
+        if is_number(line):
+            return index
+    return 0
+
+
+def _read_numbers(lines: Lines, options: Options, stated_count: str, headed: bool) -> Reading:
+    words = benchmarks.words_of(lines)
+    if options.format in benchmarks.LAYOUTS:
+        return benchmarks.read_layout(options.format, words, options.decimal)
+    resembled = None
+    joined = "\n".join(lines.texts)
+    punctuated = "," in joined or ";" in joined
+    if options.format is None and options.column is None and not headed and not punctuated:
+        if words.texts[:1] == [stated_count] and words.widths[0] == 1:
+            return benchmarks.read_layout("partition", words, options.decimal)
+        layout, resembled = (None, None) if stated_count else benchmarks.recognise(words)
+        if layout == "partition" and words.widths.max() == 1:
+            raise InstanceError(
+                f"line {lines.numbers[0]}: {words.texts[0]} may count the numbers below it or be"
+                " one of them; pass --format partition for a count, or --format list for an item"
+            )
+        if layout:
+            return benchmarks.read_layout(layout, words, options.decimal)
+
+    if " " in joined and _spaces_are_inside_numbers(lines, options, headed, bool(resembled)):
+        cells, numbers = lines
+    elif resembled:
+        advice = "; if no number is a count, pass --format list"
+        advice += ", or --decimal . for one a line" if _marks_that_fit(lines.texts) else ""
+        return benchmarks.read_layout(resembled, words, options.decimal, advice)
+    elif punctuated:
+        pieces = _split(lines, _EDGE_COMMA.sub(" ", joined).replace(";", " "))
+        if not _commas_are_inside_numbers(pieces, joined, options, headed):
+            pieces = _split(lines, joined.replace(",", " ").replace(";", " "))
+        cells, numbers = pieces
+    else:
+        cells, numbers = words.texts, words.lines
+    tie = "ask" if ";" in joined else None
+    return Reading("list", read_amounts(cells, on_lines(numbers), options.decimal, tie))
+
+
+def _split(lines: Lines, spaced: str) -> Lines:
+    texts = spaced.split("\n")
+    widths = np.fromiter(map(len, map(str.split, texts)), np.int64, len(texts))
+    return Lines(spaced.split(), np.repeat(lines.numbers, widths))
+
+
+def _marks_that_fit(cells: list[str]) -> set[str]:
+    """The decimal marks under which every cell is one number. Cells with letters have no say."""
+    marks = set(MARKS)
+    for cell in cells[:1000]:
+        if spelling := spelling_of(cell):
+            marks &= spelling.places.keys()
+        elif holds_only_numbers(cell):
+            return set()
+    return marks
+
+
+def _has_currency(cells: list[str]) -> bool:
+    return any(spelling.currency for spelling in map(spelling_of, cells[:1000]) if spelling)
+
+
+def _spaces_are_inside_numbers(lines: Lines, options: Options, headed: bool, counted: bool) -> bool:
+    spaced = [line for line in lines.texts[:1000] if " " in line and is_number(line)]
+    if not spaced or not _marks_that_fit(lines.texts):
+        return False
+    if options.decimal or not all(all(map(is_number, line.split())) for line in spaced):
+        return True
+    if options.format == "list" or len(lines.texts) == 1:
+        return bool(_ZERO_GROUP.search(spaced[0])) and options.format != "list"
+    if headed or any("," in line or _ZERO_GROUP.search(line) for line in spaced):
+        return True
+    for line in spaced:
+        if not counted and re.match(r"\W?[0-9][0-9]? ", line):
+            raise _one_or_several(lines, line)
+    return False
+
+
+def _commas_are_inside_numbers(pieces: Lines, text: str, options: Options, headed: bool) -> bool:
+    holding = [piece for piece in pieces.texts if "," in piece]
+    marks = _marks_that_fit(holding)
+    if not holding or not marks:
+        return False
+    if options.decimal:
+        return options.decimal in marks
+    if marks == {","} and re.search(r"[0-9], +[0-9]", text):
+        return False
+    if ";" in text or '"' in holding[0] or _has_currency(holding):
+        return True
+    if options.format == "list" or not _marks_that_fit(pieces.texts):
+        return False
+    if not all(map(is_number, pieces.texts[:1000])):
+        return False
+    if any("." in piece or _ZERO_GROUP.search(piece) for piece in holding):
+        return True
+    if len(pieces.texts) == 1:
+        if holding[0].count(",") > 1:
+            return False
+    elif headed or options.format or options.column is not None:
+        return True
+    raise _one_or_several(pieces, holding[0])
+
+
+def _one_or_several(cells: Lines, example: str) -> InstanceError:
+    return InstanceError(
+        f"line {cells.numbers[cells.texts.index(example)]}: {quoted(example)} may be one number or"
+        " several; for one, name the decimal mark with --decimal . or --decimal , and for several"
+        " pass --format list or --column"
+    )

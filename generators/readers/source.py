@@ -1,0 +1,95 @@
+"""From a path to text: standard input, gzip, encodings and line ends."""
+
+import codecs
+import gzip
+import io
+import re
+import sys
+import zlib
+from pathlib import Path
+from typing import BinaryIO
+
+from generators.instance import InstanceError
+from generators.readers import limits
+
+_BLOCK_BYTES = 2**24
+_SNIFFED_BYTES = 4096
+# UTF-32's little-endian mark begins with UTF-16's, so it comes first.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_OTHER_KINDS = {
+    b"%PDF-": "a PDF",
+    b"\xd0\xcf\x11\xe0": "an old or password-protected Office file; save it as xlsx or CSV",
+    b"\xfd7zXZ": "packed with xz; only gzip is unpacked",
+}
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x1a\x1c-\x1f]")
+_ESCAPED_BYTES_AS_CP1252 = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)
+}
+
+
+def load(path: str) -> bytes:
+    """Return the file's bytes, unpacked. `-` is standard input."""
+    try:
+        if path == "-":
+            data = _bounded(sys.stdin.buffer)
+        else:
+            limits.check_size(Path(path).stat().st_size)
+            with Path(path).open("rb") as stream:
+                data = _bounded(stream)
+        if data.startswith(b"\x1f\x8b"):
+            data = _bounded(gzip.GzipFile(fileobj=io.BytesIO(data)))
+    except (gzip.BadGzipFile, EOFError, zlib.error) as error:
+        raise InstanceError(f"is a damaged gzip file ({error})") from None
+    except OSError as error:
+        raise InstanceError(f"cannot be read: {error.strerror}") from None
+    return data
+
+
+def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
+    """Return the text, with a plain newline at the end of each line."""
+    for signature, kind in _OTHER_KINDS.items():
+        if data.startswith(signature):
+            raise InstanceError(f"is a binary file, {kind}")
+    encoding = encoding or _wide_encoding(data)
+    try:
+        text = data.decode(encoding or "utf-8")
+    except LookupError:
+        raise InstanceError(f"no text encoding is named {encoding!r}") from None
+    except UnicodeError as error:
+        if encoding:
+            raise InstanceError(f"is binary, or not in {encoding} ({error})") from None
+        # Digits are the same in every Windows code page, so a wrong guess can only mar labels.
+        text = data.decode("utf-8", "surrogateescape").translate(_ESCAPED_BYTES_AS_CP1252)
+        notes.append("not UTF-8, so read as Windows-1252; if labels look wrong, pass --encoding")
+    # Some DOS programs end a file with Ctrl-Z.
+    text = text.lstrip("\ufeff").removesuffix("\x1a")
+    start = text[:_SNIFFED_BYTES]
+    if len(_CONTROL.findall(start)) > len(start) // 25:
+        raise InstanceError("is a binary file, not text or an xlsx workbook")
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    limits.check_count(text.count("\n"))
+    return text
+
+
+def _bounded(stream: BinaryIO | gzip.GzipFile) -> bytes:
+    data = io.BytesIO()
+    while block := stream.read(_BLOCK_BYTES):
+        limits.check_size(data.tell() + len(block))
+        data.write(block)
+    return data.getvalue()
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    even, odd = data[0:_SNIFFED_BYTES:2], data[1:_SNIFFED_BYTES:2]
+    for high, low, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if high.count(0) > len(high) / 2 and low.count(0) <= len(low) / 20:
+            return encoding
+    return None

@@ -1,0 +1,171 @@
+"""What `sumbench solve` prints and writes, in the signs and units of the user's file."""
+
+import csv
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass
+from decimal import ROUND_UP, Context, Decimal
+from fractions import Fraction
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from generators.instance import Instance, Integers
+from solvers import Solution
+from solvers.plugins import Solver
+
+ROWS_SHOWN = 20
+_WIDEST_CELL = 60
+# A spreadsheet would run a cell that starts with one of these.
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def as_written(instance: Instance) -> tuple[Integers, int | None]:
+    """The items and the target, still scaled, but with the file's own signs."""
+    if instance.flipped is None:
+        return instance.items, instance.target
+    items = instance.items.copy()
+    items[instance.flipped] *= -1
+    least = int(items[instance.flipped].sum())
+    return items, None if instance.target is None else instance.target + least
+
+
+def spell(units: int, scale: int) -> str:
+    if scale == 1:
+        return str(units)
+    whole, fraction = divmod(abs(units), scale)
+    return f"{'-' * (units < 0)}{whole}.{str(scale + fraction)[1:]}"
+
+
+def what_was_read(instance: Instance) -> str:
+    target = as_written(instance)[1]
+    goal = "no target (Partition)" if target is None else f"target {spell(target, instance.scale)}"
+    summary = f"{instance.name}: format {instance.origin}, n = {instance.n}, {goal}"
+    return "\n".join(map(_printable, [summary, *(f"  note: {note}" for note in instance.notes)]))
+
+
+@dataclass(frozen=True)
+class Solved:
+    instance: Instance
+    solver: Solver
+    eps: Fraction
+    solution: Solution
+    seconds: float
+
+    @property
+    def least(self) -> int:
+        """The least sum of any subset. Guarantees measure from there."""
+        flipped = self.instance.flipped
+        return 0 if flipped is None else -int(self.instance.items[flipped].sum())
+
+    @property
+    def target(self) -> int:
+        return self.instance.capacity + self.least
+
+    def passes_its_limit(self) -> bool:
+        allowance = self.eps * self.instance.capacity if self.solver.guarantee == "weak" else 0
+        return bool(self.solution.total - self.target > allowance)
+
+    def as_json(self) -> str:
+        instance, solution = self.instance, self.solution
+        amounts = {
+            "target": self.target,
+            "total": solution.total,
+            "upper_bound": solution.upper_bound,
+        }
+        record = {
+            "instance": instance.name,
+            "problem": instance.problem,
+            "solver": self.solver.name,
+            "n": instance.n,
+            "eps": float(self.eps),
+            **{key: v if instance.scale == 1 else self._spell(v) for key, v in amounts.items()},
+            "seconds": self.seconds,
+            "stats": dict(solution.stats),
+            "indices": solution.indices,
+        }
+        if instance.labels is not None:
+            record["labels"] = [instance.labels[index] for index in solution.indices]
+        return json.dumps(record, default=np.generic.item)
+
+    def as_text(self) -> str:
+        items, taken, total = as_written(self.instance)[0], self._taken(), self.solution.total
+        method = f" ({self.solution.stats['method']})" if "method" in self.solution.stats else ""
+        lines = [f"{self.instance.name}: solved by {self.solver.name}{method}"]
+        if self.instance.target is None:
+            rest = int(items.sum()) - total
+            lines += self._side("Side A", items, taken, total)
+            lines += self._side("Side B", items, ~taken, rest)
+            lines.append(f"The sides differ by {self._spell(rest - total)}.")
+        else:
+            lines += self._side("Chosen", items, taken, total)
+            gap = self.target - total
+            where = (
+                f"{self._spell(abs(gap))} {'below' if gap > 0 else 'above'}" if gap else "exactly"
+            )
+            lines.append(f"That is {where} the target of {self._spell(self.target)}.")
+        return "\n".join(map(_printable, [*lines, self._proof()]))
+
+    def assignment(self) -> Iterator[tuple[str, int, str, str, str]]:
+        instance = self.instance
+        name = _as_cell(instance.name)
+        words = ("B", "A") if instance.target is None else ("no", "yes")
+        rows = zip(as_written(instance)[0].tolist(), self._taken().tolist(), strict=True)
+        for index, (item, taken) in enumerate(rows):
+            label = _as_cell(instance.labels[index]) if instance.labels else ""
+            yield name, index, label, self._spell(item), words[taken]
+
+    def _spell(self, units: int) -> str:
+        return spell(units, self.instance.scale)
+
+    def _taken(self) -> NDArray[np.bool_]:
+        taken = np.zeros(self.instance.n, dtype=bool)
+        taken[self.solution.indices] = True
+        return taken
+
+    def _side(self, title: str, items: Integers, mask: NDArray[np.bool_], total: int) -> list[str]:
+        indices, labels = np.flatnonzero(mask), self.instance.labels
+        shown = indices[:ROWS_SHOWN].tolist()
+        amounts = [_clipped(self._spell(int(items[index]))) for index in shown]
+        width = max(map(len, amounts), default=0)
+        count = f"{len(indices):,} item{'s' * (len(indices) != 1)}"
+        lines = [f"{title}: {count}, total {self._spell(total)}"]
+        for index, amount in zip(shown, amounts, strict=True):
+            label = labels[index] if labels and labels[index] else f"(index {index})"
+            lines.append(f"  {amount:>{width}}  {_clipped(label)}")
+        if len(indices) > len(shown):
+            lines.append(f"  ... and {len(indices) - len(shown):,} more; --out or --json gives all")
+        return lines
+
+    def _proof(self) -> str:
+        total, bound = self.solution.total, self.solution.upper_bound
+        if total > self.target:
+            return f"The optimum within the target is at most {self._spell(bound)}."
+        if total >= bound:
+            return "Proved optimal."
+        share = Context(2, ROUND_UP).divide(Decimal(bound - total), Decimal(bound - self.least))
+        return f"Proved to be within {self._spell(bound - total)} of the optimum (eps {share:.1e})."
+
+
+def write_assignment(answers: list[Solved], path: Path) -> None:
+    partition = all(answer.instance.target is None for answer in answers)
+    with path.open("w", encoding="utf-8", errors="backslashreplace", newline="") as stream:
+        writer = csv.writer(stream)
+        writer.writerow(["instance", "index", "label", "amount", "side" if partition else "chosen"])
+        for answer in answers:
+            writer.writerows(answer.assignment())
+
+
+def _as_cell(text: str) -> str:
+    runs = text.startswith(_FORMULA_STARTS) or text.lstrip().startswith(_FORMULA_STARTS)
+    return "'" + text if runs else text
+
+
+def _clipped(text: str) -> str:
+    return text if len(text) <= _WIDEST_CELL else text[: _WIDEST_CELL - 3] + "..."
+
+
+def _printable(text: str) -> str:
+    """Spell out control characters, which a terminal would obey."""
+    return "".join(c if c.isprintable() else " " if c.isspace() else ascii(c)[1:-1] for c in text)

@@ -1,0 +1,70 @@
+"""`sumbench generate`: write one instance of a family."""
+
+import sys
+from decimal import Decimal, InvalidOperation
+from pathlib import Path
+
+import click
+
+
+def _whole_numbers(
+    _context: click.Context, _parameter: click.Parameter, pairs: tuple[str, ...]
+) -> dict[str, int]:
+    parameters = {}
+    for pair in pairs:
+        name, _, text = pair.partition("=")
+        if name in ("family", "n", "eps", "seed"):
+            raise click.BadParameter(f"{name} is not a parameter; it has a flag of its own")
+        parameters[name] = _whole_number(text, pair)
+    return parameters
+
+
+def _whole_number(text: str, shown: str) -> int:
+    """Takes 1e6 as well as 1000000."""
+    try:
+        number = Decimal(text)
+        if number.adjusted() < 10_000 and number == int(number):
+            return int(number)
+    except (InvalidOperation, ValueError, OverflowError):
+        pass
+    raise click.BadParameter(f"{shown!r} does not give a whole number")
+
+
+@click.command("generate")
+@click.argument("family")
+@click.option(
+    "--n",
+    "-n",
+    metavar="N",
+    callback=lambda _context, _parameter, text: text and _whole_number(text, text),
+    help="The count of items.",
+)
+@click.option("--eps", type=float, help="Take n from this eps, as experiments do.")
+@click.option("--seed", default=0, show_default=True)
+@click.option(
+    "--parameter",
+    "-p",
+    "parameters",
+    metavar="NAME=VALUE",
+    multiple=True,
+    callback=_whole_numbers,
+    help="A parameter of the family.",
+)
+@click.option(
+    "--out", type=click.Path(dir_okay=False, path_type=Path), help="Default: standard output."
+)
+def command(
+    family: str,
+    n: int | None,
+    eps: float | None,
+    seed: int,
+    parameters: dict[str, int],
+    out: Path | None,
+) -> None:
+    """Write an instance of FAMILY, with its bounds on the optimum. `sumbench list` names them."""
+    # Imported here to keep --help quick.
+    from generators import generate, write_instance
+
+    instance = generate(family, n, eps, seed, **parameters)
+    write_instance(instance, out or sys.stdout)
+    click.echo(f"{instance.name}: {instance.problem}, n = {instance.n}", err=True)
