@@ -61,7 +61,7 @@ def words_of(lines: Lines) -> Words:
 
 
 def recognise(words: Words) -> tuple[str | None, str | None]:
-    """The layout that fits in shape and count, and failing that one that fits most lines in shape."""
+    """The layout that fits in shape and count, and failing that one that fits most lines."""
     resembled = None
     if words.texts and _COUNT.fullmatch(words.texts[0]):
         for name, layout in LAYOUTS.items():
@@ -152,6 +152,8 @@ def _pisinger_block(block: Lines) -> Reading:
     _check_count(_count(*fields["n"]), len(body.texts), fields["n"][1])
     capacity, optimum = (read_amounts([fields[k][0]], on_lines([fields[k][1]]), ".") for k in "cz")
     reading = Reading("pisinger", rows.amounts(slice(2, None, 4), "."), capacity, block.texts[0])
+    if reading.amounts.places:
+        raise InstanceError(f"line {body.numbers[0]} on: the pisinger format has whole weights")
     if _compare_profits(reading, rows.amounts(slice(1, None, 4), ".")) and not optimum.places:
         best = int(optimum.values[0])
         if 0 <= best <= min(capacity.values[0], reading.amounts.values.sum()):

@@ -6,6 +6,7 @@ import unicodedata
 from generators.instance import InstanceError
 from generators.readers.spelling import is_no_value, is_number, quoted
 
+YEAR = re.compile(r"(19|20)[0-9][0-9]")
 _AMOUNT_NAME = re.compile(
     r"\b(amount|weight|value|size|price|cost|duration|seconds|betrag|montant|importe)s?\b"
 )

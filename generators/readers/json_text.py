@@ -129,7 +129,7 @@ class _Document:
         names = list(dict.fromkeys(name for record in value for name, _ in record))
         cells = ([_cell(record.get(name, "")) for name in names] for record in map(dict, value))
         rows = enumerate([list(map(_cell, names)), *cells], 1)
-        options = dataclasses.replace(self.options, header=1, decimal=self.options.decimal or ".")
+        options = dataclasses.replace(self.options, header=1, decimal=".")
         return read_table("json", rows, options, None, lambda row: f"record {row - 1}")
 
     def _amounts(self, values: list[Any], labels: list[str] | None) -> Amounts:
@@ -142,7 +142,7 @@ class _Document:
             which = quoted(labels[position]) if labels else f"item {position + 1}"
             return f"{self._line(found.start(1) if found else self.start)}, {which}"
 
-        return read_amounts(cells, locate, self.options.decimal or ".")
+        return read_amounts(cells, locate, ".")
 
     def _line(self, offset: int) -> str:
         return f"line {self.text.count(chr(10), 0, offset) + 1}"

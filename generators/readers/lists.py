@@ -7,7 +7,7 @@ import numpy as np
 from generators.instance import InstanceError
 from generators.readers import benchmarks, limits
 from generators.readers.amounts import on_lines, read_amounts
-from generators.readers.columns import find_column
+from generators.readers.columns import YEAR, find_column, is_usual_name
 from generators.readers.lines import Lines, lines_of, properties_of
 from generators.readers.options import Options
 from generators.readers.reading import Reading
@@ -50,15 +50,22 @@ def _title_count(lines: Lines, options: Options) -> int:
     """How many lines of words stand above the numbers. A damaged number is not a title."""
     if options.header is not None:
         return int(np.count_nonzero(lines.numbers <= options.header))
-    for index, line in enumerate(lines.texts[:_MOST_TITLE_LINES]):
-        words = [word for word in _SEPARATORS.split(line, 50) if word]
-        numbers = sum(is_number(word) or is_no_value(word) for word in words)
-        dated = re.match(r"(19|20)[0-9][0-9] +[^\W\d]{3}", line)
-        if 2 * numbers > len(words) or (re.match(r"[^\w]{0,2}[0-9]", line) and not dated):
-            return index
-        if is_number(line):
-            return index
+    top = lines.texts[:_MOST_TITLE_LINES]
+    for index, line in enumerate(top):
+        set_apart = index + 1 < len(top) and lines.numbers[index + 1] > lines.numbers[index] + 1
+        if not _is_title(line, set_apart):
+            # Words below a plain header such as "amount" stand where a number should.
+            named = [count for count in range(1, index + 1) if is_usual_name(top[count - 1])]
+            return named[-1] if named and " " not in top[named[-1] - 1] else index
     return 0
+
+
+def _is_title(line: str, set_apart: bool) -> bool:
+    words = [word for word in _SEPARATORS.split(line, 50) if word]
+    values = [word for word in words if is_no_value(word) or re.match(r"\W{0,2}[0-9]", word)]
+    if is_number(line) or 2 * len(values) > len(words):
+        return False
+    return 2 * len(values) < len(words) or set_apart or all(map(YEAR.fullmatch, values))
 
 
 def _read_numbers(lines: Lines, options: Options, stated_count: str, headed: bool) -> Reading:

@@ -18,7 +18,6 @@ Row = tuple[int, list[str]]
 _SAMPLED_ROWS = 300
 _MOST_TITLE_ROWS = 30
 _TOTAL = re.compile(r"\W*(grand |sub-?)?(totals?|totale|sum|summe|gesamt|somme|suma)\W*", re.I)
-_YEAR = re.compile(r"(19|20)[0-9][0-9](?![0-9.,])")
 
 
 def read_table(
@@ -108,6 +107,9 @@ def _find_header(sample: list[Row], options: Options) -> tuple[Row | None, int]:
     def is_title(cells: list[str]) -> bool:
         return wide and _filled(cells) == 1 and not is_number("".join(cells))
 
+    def is_set_apart(index: int) -> bool:
+        return sample[index][0] > sample[index - 1][0] + 1
+
     def is_asked_for(cell: str) -> bool:
         wanted = str(options.column or "")
         # A short number given to --column is a position.
@@ -121,8 +123,8 @@ def _find_header(sample: list[Row], options: Options) -> tuple[Row | None, int]:
         if not over:
             return not numeric and is_vouched_for(cells)
         if any(map(is_asked_for, cells)) or (cells is top[0] and columns.is_label_name(cells[0])):
-            over = [cell for cell in over if not _YEAR.match(cell)]
-        return not any(is_number(cell) or is_no_value(cell) or cell[0].isdigit() for cell in over)
+            return not any(is_number(cell) and not columns.YEAR.fullmatch(cell) for cell in over)
+        return not any(map(_is_meant_as_number, over))
 
     titles = len(list(itertools.takewhile(is_title, top)))
     candidates = [
@@ -134,13 +136,24 @@ def _find_header(sample: list[Row], options: Options) -> tuple[Row | None, int]:
         and (
             index <= titles
             or is_vouched_for(cells)
-            or (sample[index][0] > sample[index - 1][0] + 1 and not _has_numbers(top[:index]))
+            or (is_set_apart(index) and not _has_numbers(top[:index]))
         )
     ]
     if not candidates:
+        # "Rent," right above rows of data is one of them, and lacks its number.
+        while 0 < titles < len(top) and len(top[titles - 1]) > 1 and not is_set_apart(titles):
+            titles -= 1
         return None, titles if titles < len(top) else 0
     best = max(candidates, key=lambda i: (is_vouched_for(top[i]), _filled(top[i])))
     return sample[best], best + 1
+
+
+def _is_meant_as_number(cell: str) -> bool:
+    """True of 12, 12x, NaN and "about 12", but not of "Costs 2024" or "Size in 1000 t"."""
+    words = [word for word in cell.split() if not columns.YEAR.fullmatch(word)]
+    if is_number(cell) or is_no_value(cell):
+        return True
+    return 2 * sum(is_number(word) or word[0].isdigit() for word in words) >= len(words) > 0
 
 
 def _has_numbers(rows: list[list[str]]) -> bool:

@@ -2,6 +2,7 @@
 
 import io
 import itertools
+import math
 import re
 import warnings
 import zipfile
@@ -19,6 +20,9 @@ from generators.readers.reading import Reading
 from generators.readers.spelling import is_number, quoted
 from generators.readers.tables import Row, read_table
 
+# A workbook stores binary fractions. Spreadsheets take and show this many digits of them, and the
+# rest is noise, as in 88.09999999999999.
+SHOWN_DIGITS = 15
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
 
 
@@ -51,7 +55,13 @@ def _read(data: bytes, options: Options) -> Reading:
             raise InstanceError(f"several sheets hold numbers; choose with --sheet: {offer}")
         chosen = holding[0]
     formulas = _sheets(data, data_only=False)[chosen] if has_formulas else None
-    reading = read_table("xlsx", _rows(sheets[chosen], formulas), options, None)
+    rounded: list[int] = []
+    reading = read_table("xlsx", _rows(sheets[chosen], formulas, rounded), options, None)
+    if rounded:
+        reading.notes.append(
+            f"cells were read to the {SHOWN_DIGITS} digits that a spreadsheet shows;"
+            f" the first that stores more is on line {rounded[0]}"
+        )
     reading.column = f"sheet {quoted(names[chosen])}, {reading.column}"
     return reading
 
@@ -66,11 +76,11 @@ def _sheets(data: bytes, data_only: bool) -> list[Any]:
 
 
 def _holds_numbers(sheet: Any) -> bool:
-    rows = itertools.islice(_rows(sheet, None), 1000)
+    rows = itertools.islice(_rows(sheet, None, []), 1000)
     return any(any(map(is_number, cells)) for _, cells in rows)
 
 
-def _rows(sheet: Any, formulas: Any) -> Iterator[Row]:
+def _rows(sheet: Any, formulas: Any, rounded: list[int]) -> Iterator[Row]:
     """A formula that was saved without its result stands as itself, so it is not taken as blank."""
     sources = formulas.iter_rows(values_only=True) if formulas else itertools.repeat(())
     width = 0
@@ -79,16 +89,16 @@ def _rows(sheet: Any, formulas: Any) -> Iterator[Row]:
             _text(formula if value is None else value)
             for value, formula in itertools.zip_longest(row, source)
         ]
+        if any(isinstance(value, float) and float(_text(value)) != value for value in row):
+            rounded.append(line)
         width = max(width, len(cells))
         yield line, cells + [""] * (width - len(cells))
 
 
 def _text(value: object) -> str:
-    if isinstance(value, float):
-        # The shortest spelling of a stored double is what was typed. Written as digits and an
-        # exponent, it cannot be mistaken for grouped digits.
-        sign, digits, exponent = Decimal(repr(value)).normalize().as_tuple()
-        if isinstance(exponent, int):
-            whole = "-" * sign + "".join(map(str, digits))
-            return whole + ("0" * exponent if exponent >= 0 else f"e{exponent}")
+    if isinstance(value, float) and math.isfinite(value):
+        # Written as digits and an exponent, it cannot be mistaken for grouped digits.
+        sign, digits, exponent = Decimal(f"{value:.{SHOWN_DIGITS}g}").as_tuple()
+        whole = "-" * sign + "".join(map(str, digits))
+        return f"{whole}e{exponent}" if exponent else whole
     return "" if value is None else str(value)

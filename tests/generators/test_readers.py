@@ -91,8 +91,14 @@ def workbook(**sheets):
         ' {"name": "Refund", "x": -40.25}]',
         workbook(
             notes=[["About"]],
-            bills=[["March"], [], ["name", "amount"], ["Rent", 1250.5], ["Café", "12,30"]]
-            + [["Refund", -40.25]],
+            bills=[
+                ["March"],
+                [],
+                ["name", "amount"],
+                ["Rent", 1250.5],
+                ["Café", "12,30"],
+                ["Refund", -40.25],
+            ],
         ),
     ],
     ids=lambda content: ascii(content[:8]),
@@ -144,6 +150,9 @@ def test_a_table_reads_the_same_however_it_was_saved(read, content):
         ("Cost,2000\nRent,200\n", "2000 200"),
         ("id,date,amount\n1,2024-01-02,5\n2,2024-01-03,6\n", "5 6"),
         ('{"a": 1, "a": 2}', "1 2"),
+        ("Week 12\n\n7\n9\n", "7 9"),
+        ("Bills,\n,\na,7\nb,9\n", "7 9"),
+        pytest.param(workbook(a=[[88.1], [0.7 + 0.1], [2**53]]), f"88.1 0.8 {2**53}", id="xlsx"),
     ],
 )
 def test_everyday_files(read, content, numbers):
@@ -164,7 +173,7 @@ def test_everyday_files(read, content, numbers):
         ("1.200\n35\n", "--decimal", {"decimal": ","}, "1200 35"),
         ("2\n5\n7\n", "--format partition", {"format": "partition"}, "5 7"),
         ("2\n5\n7\n", "--format list", {"format": "list"}, "2 5 7"),
-        ("900 100\n300 400\n500 600\n", "--format list", {"format": "list"}, "900 100 300 400 500 600"),
+        ("9 10\n3 40\n5 60\n", "--format list", {"format": "list"}, "9 10 3 40 5 60"),
         ("4,2,3\n9,5,6\n", "--format list", {"format": "list"}, "4 2 3 9 5 6"),
         ("Qty,Price\n4,2\n9,5\n", "--column", {"column": "PRICE"}, "2 5"),
         ("Qty,Price\n4,2\n9,5\n", "--column", {"column": "1"}, "4 9"),
@@ -200,6 +209,11 @@ def test_doubt_stops_the_reader_and_the_flag_it_names_settles_it(
         ("name,amount\na,x\nb,y\n", "no column is plainly the numbers"),
         ("a,1\nb,2\nc,x\nd,4\ne,5\n", "line 3: 'x'"),
         ("a,1\n\nc,x\nd,4\ne,5\n", "line 3: 'x'"),
+        ("a,\nb,2\nc,4\n", "line 1: an empty cell"),
+        ("a,about 12\nb,2\nc,4\n", "line 1: 'about 12'"),
+        ("amount\nabout 12\n2\n4\n", "line 2: 'about"),
+        ("amount\nabc\n2\n4\n", "line 2: 'abc'"),
+        (PISINGER.format(profit=4).replace(",7,1", ",7.000,1"), "whole weights"),
         ("a,NaN\nb,2\nc,4\n", "line 1: 'NaN'"),
         ("name,amount\na,1\nb,\nc,4\n", "line 3: an empty cell"),
         ('name,amount\n"a\nb",1\nc,?\nd,2\n', "line 4"),
@@ -301,9 +315,9 @@ def test_whatever_is_skipped_or_chosen_is_noted(read):
 
 
 def test_options_name_the_header_the_labels_and_the_encoding(read):
-    content = "код,10\nдом,5\nсад,7\n".encode("cp1251")
+    content = "имя,10\nщит,5\nдым,7\n".encode("cp1251")
     instance = read(content, header=1, encoding="cp1251")
-    assert (instance.items.tolist(), instance.labels) == ([5, 7], ["дом", "сад"])
+    assert (instance.items.tolist(), instance.labels) == ([5, 7], ["щит", "дым"])
     assert read("a,b,c\nx,y,1\nz,w,2\n", label="B").labels == ["y", "w"]
 
 
