@@ -1,0 +1,173 @@
+"""The three answers, from the data by the rules in docs/measurement.md."""
+
+import textwrap
+from collections import Counter
+from dataclasses import dataclass
+
+import pandas as pd
+
+from harness.analysis.crossovers import crossover
+from harness.analysis.curves import EPS_AXIS, Curve, Panel
+from harness.analysis.fits import host_note
+from harness.analysis.intervals import failure_rate_bound
+from harness.table import STATUSES
+from harness.units import spell_power, spell_seconds
+from solvers.registry import BUNDLED
+
+PAPER = "clmz"
+# The slope of x log^4 x from 1e4 to 1e6.
+NEAR_LINEAR = 1.35
+LEAST_SIZES, LEAST_SPAN = 3, 30
+_MOST_LINES = 6
+
+
+@dataclass(frozen=True)
+class Answer:
+    question: str
+    verdict: str
+    evidence: list[str]
+
+
+def three_answers(
+    runs: pd.DataFrame, panels: list[Panel], campaign: pd.DataFrame | None
+) -> list[Answer]:
+    return [_scaling(panels), _guarantees(runs, campaign), _comparison(panels)]
+
+
+def as_text(answers: list[Answer], width: int = 100) -> str:
+    margin = max(len(answer.question) for answer in answers) + 2
+    lines = ["-" * width]
+    for answer in answers:
+        for number, sentence in enumerate([answer.verdict, *answer.evidence]):
+            start = ("" if number else answer.question).ljust(margin)
+            text = "".join(filter(str.isprintable, sentence))
+            lines += textwrap.wrap(
+                text, width, initial_indent=start, subsequent_indent=" " * (margin + 2)
+            )
+        lines.append("-" * width)
+    return "\n".join(lines)
+
+
+def near_linear(curve: Curve) -> str:
+    """yes, no or unclear; or the empty string where the range is too short to tell."""
+    fit = curve.time_fit
+    if not fit or fit.mostly_fixed_cost or len(fit.sizes) < LEAST_SIZES:
+        return ""
+    if fit.sizes[-1] / fit.sizes[0] < LEAST_SPAN:
+        return ""
+    if fit.exponent.low > NEAR_LINEAR:
+        return "no"
+    return "yes" if fit.exponent.high <= NEAR_LINEAR and not _hides_a_jump(curve) else "unclear"
+
+
+def _hides_a_jump(curve: Curve) -> bool:
+    """Whether a timeout came sooner than near-linear growth from the last timed size explains."""
+    last = max(curve.times)
+    allowed = {x: 2 * curve.times[last] * (x / last) ** NEAR_LINEAR for x in curve.time_bounds}
+    return any(x > last and bound > allowed[x] for x, bound in curve.time_bounds.items())
+
+
+def _scaling(panels: list[Panel]) -> Answer:
+    question = "Does time scale near-linearly?"
+    fitted = [(p, c) for p in panels if p.tied for c in p.main_curves if c.time_fit]
+    if not fitted:
+        need = "It takes a family whose n grows with 1/eps, at several values of eps."
+        return Answer(question, "Not measured.", [need])
+    promising = sorted({c.solver for _, c in fitted if c.guarantee != "none"})
+    solvers = [PAPER] if PAPER in promising else promising or sorted({c.solver for _, c in fitted})
+    verdicts = []
+    for solver in solvers[:_MOST_LINES]:
+        found = [(near_linear(c), panel.title) for panel, c in fitted if c.solver == solver]
+        parts = [
+            f"{word} on {', '.join(titles)}"
+            for word in ("yes", "unclear", "no")
+            if (titles := [title for result, title in found if result == word])
+        ]
+        verdicts.append(f"{solver}: {'; '.join(parts) or 'the range is too short to tell'}.")
+    evidence = [_exponent_line(p, c) for p, c in fitted if c.guarantee != "none" or not promising]
+    rule = f"Yes means that the exponent's 95% interval ends at {NEAR_LINEAR} or below."
+    return Answer(question, " ".join(verdicts), [*_shortened(evidence, "fits.csv"), rule])
+
+
+def _exponent_line(panel: Panel, curve: Curve) -> str:
+    assert curve.time_fit
+    fit = curve.time_fit
+    span = f"{spell_power(fit.sizes[0])} to {spell_power(fit.sizes[-1])}"
+    notes = ["mostly fixed cost" if fit.mostly_fixed_cost else "", host_note(curve)]
+    line = f"{panel.title}: {curve.solver} has exponent {fit.exponent:.2f} over 1/eps = {span}"
+    return "; ".join(filter(None, [line, *notes]))
+
+
+def _guarantees(runs: pd.DataFrame, campaign: pd.DataFrame | None) -> Answer:
+    tables = {"Runs": runs} | ({} if campaign is None else {"Campaign": campaign})
+    judged = pd.concat([table[["solver", "verdict"]] for table in tables.values()])
+    broken = Counter(judged.solver[judged.verdict.isin(["violation", "invalid"])])
+    passed, open_ = (int((judged.verdict == word).sum()) for word in ("pass", "undetermined"))
+    if broken:
+        verdict = "No: " + ", ".join(f"{name} failed {n:,}" for name, n in broken.items()) + "."
+    elif passed:
+        verdict = f"Yes, in all {passed:,} answers that could be decided."
+    else:
+        verdict = "Unknown: no answer could be decided."
+    evidence = [f"{name}: {_tally(table)}" for name, table in tables.items()]
+    if open_:
+        evidence.append(f"{open_:,} undetermined answers are not counted as passes.")
+    return Answer("Did the guarantees hold?", verdict, evidence + _failure_bounds(runs))
+
+
+def _tally(runs: pd.DataFrame) -> str:
+    verdicts, statuses = Counter(runs.verdict.tolist()), Counter(runs.status.tolist())
+    counts = [f"{verdicts[word]:,} {word}" for word in ("pass", "violation", "invalid")]
+    counts.append(f"{verdicts['undetermined']:,} undetermined")
+    counts += [f"{statuses[word]:,} {word}" for word in STATUSES[1:] if statuses[word]]
+    return ", ".join(counts)
+
+
+def _failure_bounds(runs: pd.DataFrame) -> list[str]:
+    """Repeats share a seed, so they are one trial. An undetermined answer counts as a failure."""
+    lines = []
+    for name, solver in BUNDLED.items():
+        if solver.randomised and len(judged := runs[(runs.solver == name) & (runs.verdict != "")]):
+            trials = (judged.verdict != "pass").groupby([judged.instance, judged.eps, judged.seed])
+            bound = failure_rate_bound(int(trials.any().sum()), trials.ngroups)
+            rate = f"below {bound:.1%} at 95% confidence, from {trials.ngroups:,} cases"
+            lines.append(f"{name} is randomised: its failure rate in these runs is {rate}.")
+    return lines
+
+
+def _comparison(panels: list[Panel]) -> Answer:
+    question = "How do the schemes compare?"
+    chosen = [panel for panel in panels if panel.tied or len(panel.sizes) > 1]
+    races = [race for panel in chosen if (race := _race(panel))]
+    races = races or [race for p in panels if p.axis != EPS_AXIS and (race := _race(p))]
+    if not races:
+        return Answer(question, "No two solvers finished the same instances.", [])
+    wins = Counter(winner for winner, _ in races).most_common()
+    tally = ", ".join(f"{solver} in {count}" for solver, count in wins)
+    verdict = f"Fastest at the largest shared size, of {len(races)} series: {tally}."
+    return Answer(question, verdict, _shortened([line for _, line in races], "report.html"))
+
+
+def _race(panel: Panel) -> tuple[str, str] | None:
+    """The winner and a sentence. Solvers that promise nothing race only for want of others."""
+    promising = [curve for curve in panel.main_curves if curve.guarantee != "none"]
+    curves = promising if len(promising) > 1 else list(panel.curves.values())
+    for x in reversed(panel.sizes):
+        timed = sorted((c for c in curves if x in c.times), key=lambda curve: curve.times[x])
+        best = timed[0].times[x] if timed else float("inf")
+        late = [curve for curve in curves if curve.time_bounds.get(x, 0) > best]
+        if len(shown := timed + late) < 2:
+            continue
+        parts = [f"{curve.solver} {spell_seconds(curve.times[x])}" for curve in timed]
+        parts += [f"{curve.solver} over {spell_seconds(curve.time_bounds[x])}" for curve in late]
+        line = f"{panel.title} at {panel.axis} = {spell_power(x)}: {', '.join(parts)}"
+        paper = next((curve for curve in shown[1:] if curve.solver == PAPER), shown[1])
+        found = crossover(shown[0], paper)
+        notes = [found.describe(panel.axis) if found else "", host_note(*shown)]
+        return timed[0].solver, "; ".join(filter(None, [line, *notes]))
+    return None
+
+
+def _shortened(lines: list[str], home: str) -> list[str]:
+    extra = len(lines) - _MOST_LINES
+    return lines if extra <= 1 else [*lines[:_MOST_LINES], f"and {extra} more in {home}"]

@@ -1,0 +1,160 @@
+"""Arrange runs as curves against 1/eps or n, grouped into the panels on which they compare."""
+
+import functools
+from collections import defaultdict
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from harness.analysis import fitting
+from harness.table import STAT_PREFIX
+from harness.units import spell_power
+
+EPS_AXIS, N_AXIS = "1/eps", "n"
+FLOORS = {"seconds": 1e-3, "peak_bytes": 1e6}
+
+Case = dict[str, Any]
+
+
+@dataclass
+class Curve:
+    """One solver in one panel. A case is an instance, eps and seed, with medians over repeats."""
+
+    solver: str
+    method: str
+    guarantee: str = ""
+    has_options: bool = False
+    cases: dict[float, list[Case]] = field(default_factory=lambda: defaultdict(list))
+
+    def samples(self, measure: str = "seconds") -> fitting.Samples:
+        """Only sizes at which every run finished: the survivors of a limit are the quick ones."""
+        return {
+            x: {f"{case['instance']} {case['seed']}": case[measure] for case in cases}
+            for x, cases in sorted(self.cases.items())
+            if all(case["finished"] and case[measure] > 0 for case in cases)
+        }
+
+    def fit(self, measure: str) -> fitting.Fit | None:
+        return fitting.fit(self.samples(measure), FLOORS.get(measure, 0))
+
+    @functools.cached_property
+    def time_fit(self) -> fitting.Fit | None:
+        return self.fit("seconds")
+
+    @functools.cached_property
+    def times(self) -> dict[float, float]:
+        return fitting.typical(self.samples())
+
+    @functools.cached_property
+    def time_bounds(self) -> dict[float, float]:
+        """Where a run timed out: the typical time is above this, which counts it as its limit."""
+        bounded = {
+            x: {str(i): c["time_limit"] if c["timeout"] else c["seconds"] for i, c in enumerate(cs)}
+            for x, cs in self.cases.items()
+            if any(c["timeout"] for c in cs) and all(c["timeout"] or c["finished"] for c in cs)
+        }
+        return fitting.typical(bounded)
+
+    def sizes_with(self, status: str) -> list[float]:
+        return sorted(x for x, cases in self.cases.items() if any(case[status] for case in cases))
+
+    @property
+    def censored(self) -> list[float]:
+        return sorted(x for x, cases in self.cases.items() if not all(c["finished"] for c in cases))
+
+    @property
+    def hosts(self) -> list[str]:
+        finished = (case for cases in self.cases.values() for case in cases if case["finished"])
+        return sorted({host for case in finished for host in case["hosts"]})
+
+
+@dataclass
+class Panel:
+    """`fixed` says what does not vary along the axis; it is empty where n grows with 1/eps."""
+
+    axis: str
+    family: str
+    series: str
+    fixed: str
+    curves: dict[str, Curve] = field(default_factory=dict)
+
+    @property
+    def title(self) -> str:
+        return f"{self.series}, {self.fixed}" if self.fixed else self.series
+
+    @property
+    def tied(self) -> bool:
+        return not self.fixed
+
+    @property
+    def sizes(self) -> list[float]:
+        return sorted({x for curve in self.curves.values() for x in curve.cases})
+
+    @property
+    def variants(self) -> list[tuple[Curve, Curve]]:
+        """Each solver with options, beside the same solver without."""
+        plain = {curve.method: curve for curve in self.curves.values() if not curve.has_options}
+        with_options = (curve for curve in self.curves.values() if curve.has_options)
+        return [(curve, plain[curve.method]) for curve in with_options if curve.method in plain]
+
+    @property
+    def main_curves(self) -> list[Curve]:
+        variants = {variant.solver for variant, _ in self.variants}
+        return [curve for curve in self.curves.values() if curve.solver not in variants]
+
+
+def counters(runs: pd.DataFrame) -> list[str]:
+    numeric = runs.select_dtypes("number").columns
+    return sorted(name for name in numeric if name.startswith(STAT_PREFIX))
+
+
+def panels_of(runs: pd.DataFrame) -> list[Panel]:
+    """Every panel, those on which n grows with 1/eps first, and then by length."""
+    panels: dict[tuple[str, str, str], Panel] = {}
+    for case in _cases(runs):
+        for axis, x, fixed in _places(case):
+            place = axis, case["series"], fixed
+            if place not in panels:
+                panels[place] = Panel(axis, case["family"], case["series"], fixed)
+            curves, solver = panels[place].curves, case["solver"]
+            if solver not in curves:
+                curves[solver] = Curve(solver, case["method"], has_options=bool(case["options"]))
+            curves[solver].cases[x].append(case)
+            curves[solver].guarantee = curves[solver].guarantee or case["guarantee"]
+    return sorted(panels.values(), key=lambda panel: (not panel.tied, -len(panel.sizes)))
+
+
+def _places(case: Case) -> list[tuple[str, float, str]]:
+    places = []
+    if case["eps"] > 0:
+        fixed = {"eps": "", "given": f"n = {case['n']:,.0f}"}.get(case["n_from"], "as read")
+        places.append((EPS_AXIS, float(f"{1 / case['eps']:.12g}"), fixed))
+    if case["n_from"] != "eps" and case["n"] > 0:
+        places.append((N_AXIS, float(case["n"]), f"eps = {_exactly(case['eps'])}"))
+    return places
+
+
+@functools.cache
+def _exactly(eps: float) -> str:
+    return spell_power(eps) if float(spell_power(eps)) == eps else repr(eps)
+
+
+def _cases(runs: pd.DataFrame) -> list[Case]:
+    runs = runs[(runs.status != "unsupported") & (runs.series != "")]
+    flags = {status: runs.status == status for status in ("timeout", "memory", "error")}
+    keys = ["solver", "series", "n_from", "instance", "eps", "seed"]
+    groups = runs.assign(finished=runs.status == "ok", **flags).groupby(keys, dropna=False)
+    parts: list[Any] = [
+        groups[["family", "method", "options", "guarantee", "n"]].first(),
+        groups[["seconds", "peak_bytes", "time_limit", *counters(runs)]].median(),
+        groups[list(flags)].any(),
+        groups["finished"].all(),
+    ]
+    table = pd.concat(parts, axis=1).reset_index()
+    columns = [table[name].tolist() for name in table.columns]
+    names = list(table.columns)
+    cases = [dict(zip(names, row, strict=True), hosts=set()) for row in zip(*columns, strict=True)]
+    for number, host in zip(groups.ngroup().tolist(), runs.host.tolist(), strict=True):
+        cases[number]["hosts"].add(host)
+    return cases

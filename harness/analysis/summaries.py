@@ -1,0 +1,132 @@
+"""The small tables of the report, with their cells already spelt."""
+
+from collections.abc import Hashable
+from typing import Any
+
+import pandas as pd
+
+from harness.analysis.curves import Curve, Panel
+from harness.analysis.fits import host_note
+from harness.analysis.intervals import Estimate
+from harness.table import STATUSES, VERDICTS
+from harness.units import spell_power, spell_seconds
+
+CASE = ["solver", "instance", "eps", "seed"]
+# pyperf's threshold for the standard deviation over the mean.
+UNSTABLE_SPREAD = 0.10
+
+
+def outcomes(runs: pd.DataFrame) -> pd.DataFrame:
+    outcome = runs.verdict.where(runs.status == "ok", runs.status)
+    counts = outcome.groupby(runs.solver).value_counts().unstack(fill_value=0)
+    counts = counts.reindex(columns=[*VERDICTS, *STATUSES[1:]], fill_value=0)
+    counts.insert(0, "guarantee", runs.groupby("solver").guarantee.max())
+    return counts.reset_index().rename(columns=str.capitalize)
+
+
+def exponents(fits: pd.DataFrame) -> pd.DataFrame:
+    rows = [
+        {
+            "Series": _title(fit),
+            "Solver": fit["solver"],
+            "Measure": fit["measure"],
+            "Against": fit["axis"],
+            "Range": f"{spell_power(fit['x_min'])} to {spell_power(fit['x_max'])}",
+            "Exponent": f"{_estimate(fit, 'exponent'):.2f}",
+            "k": f"{_estimate(fit, 'k'):.1f}".replace("nan", ""),
+            "Note": fit["note"],
+        }
+        for fit in fits.to_dict("records")
+    ]
+    return pd.DataFrame(rows)
+
+
+def _estimate(fit: dict[Hashable, Any], name: str) -> Estimate:
+    return Estimate(fit[name], fit[f"{name}_low"], fit[f"{name}_high"])
+
+
+def crossovers(fits: pd.DataFrame) -> pd.DataFrame:
+    found = fits[(fits.measure == "crossover") & (fits.crossover_kind != "throughout")]
+    rows = [
+        {
+            "Series": _title(row),
+            "Solver": row["solver"],
+            "Overtakes": row["against"],
+            "Axis": row["axis"],
+            "At": spell_power(row["crossover"]),
+            "Kind": row["crossover_kind"],
+            "Note": row["note"],
+        }
+        for row in found.to_dict("records")
+    ]
+    return pd.DataFrame(rows)
+
+
+def _title(fit: dict[Hashable, Any]) -> str:
+    return ", ".join(str(fit[name]) for name in ("series", "fixed") if fit[name])
+
+
+def ablation(panels: list[Panel]) -> pd.DataFrame:
+    """Each variant against its plain solver, at the largest size that tells them apart."""
+    rows = []
+    seen = set()
+    for panel in panels:
+        for variant, plain in panel.variants:
+            known = variant.time_bounds | variant.times
+            if not (sizes := known.keys() & plain.times.keys()):
+                continue
+            x = max(sizes)
+            # A case that stands in a panel of each axis is listed once.
+            if (case := id(variant.cases[x][0])) in seen:
+                continue
+            seen.add(case)
+            over = "" if x in variant.times else "over "
+            rows.append(
+                {
+                    "Series": panel.title,
+                    "Variant": variant.solver,
+                    "At": f"{panel.axis} = {spell_power(x)}",
+                    "Time": over + spell_seconds(known[x]),
+                    "Plain time": spell_seconds(plain.times[x]),
+                    "Ratio": f"{over}{known[x] / plain.times[x]:.2f}",
+                    "Exponent": _exponent(variant),
+                    "Plain exponent": _exponent(plain),
+                    "Note": host_note(variant, plain),
+                }
+            )
+    return pd.DataFrame(rows)
+
+
+def _exponent(curve: Curve) -> str:
+    return f"{curve.time_fit.exponent:.2f}" if curve.time_fit else ""
+
+
+def spreads(runs: pd.DataFrame) -> pd.DataFrame:
+    """For each case that finished: its median time, and whether its repeats disagree."""
+    times = runs[runs.status == "ok"].groupby(CASE).seconds
+    table = times.agg(["median", "mean", "std", "count"])
+    table["spread"] = table["std"] / table["mean"]
+    return table.assign(unstable=table.spread > UNSTABLE_SPREAD)
+
+
+def unstable(spread: pd.DataFrame) -> pd.DataFrame:
+    flagged = spread[spread.unstable].sort_values("median", ascending=False).reset_index()
+    return (
+        flagged[CASE]
+        .rename(columns=str.capitalize)
+        .assign(
+            Median=flagged["median"].map(spell_seconds), Spread=flagged.spread.map("{:.0%}".format)
+        )
+    )
+
+
+def failures(runs: pd.DataFrame) -> pd.DataFrame:
+    """Every run that is not a pass, grouped by cause, the gravest first."""
+    failed = runs[runs.verdict != "pass"]
+    failed = failed.assign(outcome=failed.verdict.where(failed.status == "ok", failed.status))
+    groups = failed.groupby(["outcome", "solver", "series", "reason"])
+    table = groups.agg(runs=("eps", "size"), example=("instance", "first"), eps=("eps", "first"))
+    order = ["violation", "invalid", "error", "memory", "timeout", "undetermined"]
+    rank = {outcome: place for place, outcome in enumerate(order)}
+    table = table.reset_index().sort_values("outcome", key=lambda c: c.map(rank), kind="stable")
+    return table.rename(columns=str.capitalize)

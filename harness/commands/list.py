@@ -1,0 +1,28 @@
+from importlib.metadata import entry_points
+
+import click
+
+from generators import FAMILIES
+from harness.commands.options import print_table
+from solvers.plugins import ENTRY_POINT_GROUP
+from solvers.registry import BUNDLED
+
+
+@click.command()
+def command() -> None:
+    """Show the solvers and the instance families."""
+    solvers: list[tuple[str, ...]] = [
+        (s.name, "Partition" if s.partition_only else "both", s.guarantee, s.bound, s.source)
+        for s in BUNDLED.values()
+    ]
+    solvers += [
+        (point.name, "as declared", "as declared", "", f"installed: {point.value}")
+        for point in entry_points(group=ENTRY_POINT_GROUP)
+    ]
+    print_table([("Solver", "Problem", "Guarantee", "Stated bound", "Source"), *solvers])
+    click.echo()
+    families = [
+        (name, f"1/({f.divisor} eps)" if f.scales else "", " ".join(f.parameters), f.description)
+        for name, f in FAMILIES.items()
+    ]
+    print_table([("Family", "Default n", "Parameters", "Description"), *families])

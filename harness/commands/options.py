@@ -1,0 +1,29 @@
+"""Options and output that several commands share."""
+
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+import click
+
+jobs = click.option(
+    "--jobs", type=click.IntRange(min=1), default=1, help="Runs at a time, on a core each."
+)
+scheduler = click.option("--scheduler", metavar="ADDRESS", help="Send the runs to a Dask cluster.")
+
+
+def print_table(rows: Sequence[Sequence[str]]) -> None:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        click.echo("  ".join(map(str.ljust, row, widths)).rstrip())
+
+
+def conclude(folder: Path) -> None:
+    """Write the report, print the three answers, and exit with 1 if a guarantee was broken."""
+    from harness.report import write_report
+
+    click.echo(f"Drawing {folder / 'report.html'}", err=True)
+    report = write_report(folder)
+    click.echo(report)
+    if report.violated:
+        sys.exit(1)

@@ -1,0 +1,33 @@
+from pathlib import Path
+
+import click
+
+from harness.commands import options
+from harness.experiment import read_experiment
+from harness.extras import store_extras
+from harness.folder import claim
+from harness.plan import plan
+from harness.runner import measure
+
+PROFILES = Path(__file__).resolve().parents[1] / "experiments"
+
+
+@click.command()
+@click.option(
+    "--profile",
+    type=click.Choice(["smoke", "quick", "full"]),
+    default="quick",
+    show_default=True,
+    help="About 30 seconds, 6 minutes or an hour.",
+)
+@click.option("--out", type=click.Path(path_type=Path), default="results/local", show_default=True)
+@options.jobs
+@options.scheduler
+def command(profile: str, out: Path, jobs: int, scheduler: str | None) -> None:
+    """Run the bundled experiments and answer the three questions. A stopped run resumes."""
+    experiment = read_experiment(PROFILES / f"{profile}.toml")
+    runs = plan(experiment, PROFILES)
+    with claim(out):
+        measure(experiment, runs, out, jobs, scheduler)
+        store_extras(experiment, out)
+        options.conclude(out)

@@ -1,0 +1,23 @@
+from pathlib import Path
+
+import click
+
+from harness.commands import options
+from harness.experiment import read_experiment
+from harness.folder import claim
+from harness.plan import plan
+from harness.runner import measure
+
+
+@click.command()
+@click.argument("experiment", type=click.Path(path_type=Path))
+@click.option("--out", required=True, type=click.Path(path_type=Path), help="The result folder.")
+@options.jobs
+@options.scheduler
+def command(experiment: Path, out: Path, jobs: int, scheduler: str | None) -> None:
+    """Run an experiment file. Runs that the result folder already holds are not repeated."""
+    parsed = read_experiment(experiment)
+    runs = plan(parsed, experiment.absolute().parent)
+    with claim(out):
+        measure(parsed, runs, out, jobs, scheduler)
+        options.conclude(out)

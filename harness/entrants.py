@@ -1,0 +1,123 @@
+"""A solver as an experiment names it, resolved without running any of its code."""
+
+import importlib.util
+import json
+import os
+import shutil
+from dataclasses import dataclass
+from importlib.metadata import entry_points
+from pathlib import Path
+
+from harness.errors import HarnessError
+from harness.experiment import SolverEntry
+from harness.fingerprint import (
+    digest,
+    digest_files,
+    imported_files,
+    module_digest,
+    module_file,
+    solver_module,
+)
+from harness.supervision.messages import Program
+from solvers.plugins import ENTRY_POINT_GROUP, find_solver
+from solvers.registry import BUNDLED
+
+
+@dataclass(frozen=True)
+class Entrant:
+    """`method` is the solver whatever its options, and `label` tells its variants apart.
+
+    `files` are the user's own, relative to the program's folder; a cluster is sent them.
+    """
+
+    label: str
+    method: str
+    options: str
+    program: Program
+    files: tuple[str, ...] = ()
+
+    @property
+    def cores(self) -> int:
+        threads = json.loads(self.options or "{}").get("threads", 1)
+        return max(1, threads) if isinstance(threads, int) else 1
+
+
+def resolve(entry: SolverEntry, folder: Path) -> Entrant:
+    if entry.command:
+        program, files = _executable(entry, entry.command, folder)
+    elif entry.name in BUNDLED:
+        program, files = Program(entry.name, module_digest(solver_module(entry.name))), []
+    elif entry.name.endswith(".py"):
+        path = user_file(entry.name, folder, "solver")
+        files = imported_files(path, path.parent)
+        program = Program(path.name, digest_files(files), str(path.parent))
+    else:
+        program, files = Program(entry.name, _installed_digest(entry.name)), []
+    try:
+        options = json.dumps(entry.options, sort_keys=True) if entry.options else ""
+    except TypeError as error:
+        raise HarnessError(f"the options of {entry.name} must be plain values: {error}") from None
+    method = shown_path(entry.name)
+    label = entry.label or method + spell_settings(entry.options)
+    own = [
+        file.relative_to(program.folder) for file in files if file.is_relative_to(program.folder)
+    ]
+    return Entrant(label, method, options, program, tuple(map(str, own)))
+
+
+def user_file(name: str, folder: Path, role: str) -> Path:
+    path = folder / Path(name).expanduser()
+    if not path.is_file():
+        raise HarnessError(
+            f"{role} file {name} does not exist (paths start at the experiment file)"
+        )
+    return path.resolve()
+
+
+def shown_path(name: str) -> str:
+    """Results hold no path of the machine that made them."""
+    return Path(name).name if Path(name).is_absolute() else name
+
+
+def spell_settings(settings: dict[str, object]) -> str:
+    pairs = [f"{name}={json.dumps(settings[name], default=str)}" for name in sorted(settings)]
+    return f"[{' '.join(pairs)}]".replace('"', "") if pairs else ""
+
+
+def _executable(entry: SolverEntry, command: list[str], folder: Path) -> tuple[Program, list[Path]]:
+    first, *rest = command
+    # Unlike Path.is_file, this takes an argument that is too long to be a path.
+    if os.path.isfile(folder / first):  # noqa: PTH113
+        first = first if os.sep in first else f".{os.sep}{first}"
+    found = shutil.which(str(folder / first) if os.sep in first else first)
+    if not found:
+        raise HarnessError(f"solver {entry.name}: {command[0]} is missing or is not executable")
+    named = [Path(os.path.normpath(folder / word)) for word in [found, *rest]]
+    files = [path for path in named if os.path.isfile(path)]  # noqa: PTH113
+    files += [
+        f for path in files if path.suffix == ".py" for f in imported_files(path, path.parent)
+    ]
+    code = digest(digest_files(set(files)), rest, entry.guarantee, entry.partition_only)
+    program = Program(
+        entry.name, code, str(folder), (first, *rest), entry.guarantee, entry.partition_only
+    )
+    return program, sorted(set(files))
+
+
+def _installed_digest(name: str) -> str:
+    installed = entry_points(group=ENTRY_POINT_GROUP)
+    if name not in installed.names:
+        find_solver(name)  # Raises the error that lists the known names.
+    point = installed[name]
+    package = importlib.util.find_spec(point.module.partition(".")[0])
+    places = [*(package.submodule_search_locations or [package.origin or ""])] if package else []
+    roots = [Path(place).parent for place in places if place]
+    starts = [(module_file(point.module, root), root) for root in roots]
+    # A lone module's neighbours are other people's packages, so it stands for itself.
+    files = [
+        file
+        for start, root in starts
+        if start
+        for file in (imported_files(start, root) if start.parent != root else [start])
+    ]
+    return digest(point.value, point.dist and point.dist.version, digest_files(files))

@@ -1,0 +1,1 @@
+"""The figures. Each function takes stored data and returns a Matplotlib figure."""

@@ -1,0 +1,150 @@
+"""From an experiment to its runs, and the order in which they may start."""
+
+import random
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from harness.entrants import Entrant, resolve
+from harness.errors import HarnessError
+from harness.experiment import Experiment
+from harness.fingerprint import digest
+from harness.sources import Source, Stored, cases, with_distinct_names
+from harness.table import Row
+from harness.units import spell_power
+
+MOST_RUNS = 10_000_000
+
+
+@dataclass(frozen=True, slots=True)
+class Run:
+    """One row to be. The key covers all that decides its answer, and none of its limits."""
+
+    key: str
+    entrant: Entrant
+    source: Source
+    eps: float
+    seed: int
+    repeat: int
+    time_limit: float
+    memory_limit: int
+
+    @property
+    def series(self) -> Hashable:
+        """Runs of one series differ only in size, seed and repeat."""
+        curve = self.source.key if isinstance(self.source, Stored) else self.source.series
+        return self.entrant.label, curve, self.source.n_from
+
+    @property
+    def size(self) -> tuple[int, float]:
+        return self.source.n or 0, -self.eps
+
+    def rules_out(self, other: "Run") -> bool:
+        """Whether a timeout here foretells one in the other run of the series."""
+        no_smaller = all(ours <= theirs for ours, theirs in zip(self.size, other.size, strict=True))
+        return no_smaller and self.size != other.size and other.time_limit <= self.time_limit
+
+
+def plan(experiment: Experiment, folder: Path) -> list[Run]:
+    blocks = [(block, cases(block, folder)) for block in experiment.blocks()]
+    total = sum(len(found) * len(block.solvers) * block.repeats for block, found in blocks)
+    if total > MOST_RUNS:
+        raise HarnessError(f"the experiment has {total:,} runs, and the limit is {MOST_RUNS:,}")
+    named = with_distinct_names(
+        source for _, found in blocks for source, _, _ in found if isinstance(source, Stored)
+    )
+    runs: dict[str, Run] = {}
+    entrants: dict[str, Entrant] = {}
+    for block, found in blocks:
+        for entry in block.solvers:
+            entrant = resolve(entry, folder)
+            if entrants.setdefault(entrant.label, entrant) != entrant:
+                raise HarnessError(f"two solvers are called {entrant.label}; give one a label")
+            identity = digest(entrant.label, entrant.options, entrant.program.digest)
+            for source, eps, seed in found:
+                source = named.get(source.key, source)
+                for repeat in range(block.repeats):
+                    key = digest(identity, source.key, eps, seed, repeat)
+                    run = Run(key, entrant, source, eps, seed, repeat, block.timeout, block.memory)
+                    runs.setdefault(key, run)
+    return list(runs.values())
+
+
+def still_valid(runs: list[Run], stored: Mapping[str, Row]) -> dict[str, Row]:
+    """The stored rows that these runs need not repeat. A raised limit retries what it stopped."""
+    kept, skipped = {}, []
+    timeouts = defaultdict(list)
+    for run in runs:
+        row = stored.get(run.key)
+        if (
+            row is None
+            or (row["status"] == "timeout" and run.time_limit > (row["time_limit"] or 0))
+            or (row["status"] == "memory" and run.memory_limit > (row["memory_limit"] or 0))
+        ):
+            continue
+        if row["status"] == "timeout":
+            timeouts[run.series].append(run)
+        if row["status"] == "skipped":
+            skipped.append(run)
+        else:
+            kept[run.key] = row
+    for run in skipped:
+        if any(timeout.rules_out(run) for timeout in timeouts[run.series]):
+            kept[run.key] = stored[run.key]
+    return kept
+
+
+class Agenda:
+    """Hands out runs in shuffled order, but each series from its smallest size up.
+
+    A size starts when the one below it has finished, so which runs are skipped does not depend on
+    how many run at once.
+    """
+
+    def __init__(self, runs: Iterable[Run], done: Mapping[str, Row], seed: int) -> None:
+        self._random = random.Random(seed)
+        self._ready: list[Run] = []
+        self._unfinished: dict[Hashable, int] = {}
+        self._timeouts: dict[Hashable, list[Run]] = defaultdict(list)
+        by_size: dict[Hashable, dict[tuple[int, float], list[Run]]] = defaultdict(dict)
+        for run in runs:
+            if run.key not in done:
+                by_size[run.series].setdefault(run.size, []).append(run)
+            elif done[run.key]["status"] == "timeout":
+                self._timeouts[run.series].append(run)
+        self._waiting = {
+            series: [sizes[size] for size in sorted(sizes, reverse=True)]
+            for series, sizes in by_size.items()
+        }
+        for series in self._waiting:
+            self._release(series)
+
+    def take(self) -> Run | None:
+        """A run that may start now, if there is one."""
+        if not (ready := self._ready):
+            return None
+        chosen = self._random.randrange(len(ready))
+        ready[chosen], ready[-1] = ready[-1], ready[chosen]
+        return ready.pop()
+
+    def reason_to_skip(self, run: Run) -> str:
+        causes = [timeout for timeout in self._timeouts[run.series] if timeout.rules_out(run)]
+        if not causes:
+            return ""
+        first = min(causes, key=lambda timeout: timeout.size)
+        at_n = f"n = {first.source.n}, " if first.source.n else ""
+        return f"timed out at a smaller size: {at_n}eps = {spell_power(first.eps)}"
+
+    def finish(self, run: Run, status: str) -> None:
+        if status == "timeout":
+            self._timeouts[run.series].append(run)
+        self._unfinished[run.series] -= 1
+        if not self._unfinished[run.series]:
+            self._release(run.series)
+
+    def _release(self, series: Hashable) -> None:
+        if self._waiting[series]:
+            runs = self._waiting[series].pop()
+            self._unfinished[series] = len(runs)
+            self._ready += runs

@@ -1,0 +1,127 @@
+"""Read a result folder, and write its fits, figures, tables and page."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from harness.analysis import summaries
+from harness.analysis.answers import Answer, as_text, three_answers
+from harness.analysis.curves import Panel, counters, panels_of
+from harness.analysis.fits import fits_table
+from harness.analysis.targets import targets_table
+from harness.errors import HarnessError
+from harness.extras import CAMPAIGN, LITERAL, TREE
+from harness.figures.style import FORMATS, save, theme
+from harness.files import write_atomically
+from harness.manifest import read_manifest
+from harness.report.gallery import NAMES, figures_of
+from harness.report.page import Table, latex, page
+from harness.report.timings import pyperf_text
+from harness.table import RUNS, frame_of_columns, load_results, read_columns, write_frame
+
+
+@dataclass(frozen=True)
+class Report:
+    runs: pd.DataFrame
+    answers: list[Answer]
+    unstable: int
+    violated: bool
+
+    def __str__(self) -> str:
+        cases = f"{self.unstable:,} cases have unstable timings; report.html lists them."
+        return as_text(self.answers) + (f"\n{cases}" if self.unstable else "")
+
+
+def write_report(folder: Path) -> Report:
+    """The caller holds the folder."""
+    runs, manifest = load_results(folder), read_manifest(folder)
+    reproduced = "reproduce" in manifest.get("experiment", {})
+    campaign = None
+    if reproduced and (folder / CAMPAIGN / RUNS).exists():
+        campaign = frame_of_columns(read_columns(folder / CAMPAIGN / RUNS))
+    panels, spreads = panels_of(runs), summaries.spreads(runs)
+    fits = fits_table(panels, counters(runs))
+    write_frame(folder / "fits.csv", fits)
+    if timings := pyperf_text(runs, spreads, manifest):
+        write_atomically(folder / "pyperf.json", timings)
+    else:
+        (folder / "pyperf.json").unlink(missing_ok=True)
+
+    captions = {}
+    with theme():
+        for name, caption, figure in figures_of(runs, panels, _extra(folder / TREE, reproduced)):
+            save(figure, folder / "figures" / name)
+            captions[name] = caption
+    for name in set(NAMES) - captions.keys():
+        for suffix in FORMATS:
+            (folder / "figures" / f"{name}.{suffix}").unlink(missing_ok=True)
+
+    tables = list(_tables(runs, panels, fits, reproduced, _extra(folder / LITERAL, reproduced)))
+    _export(tables, folder / "tables")
+    answers = three_answers(runs, panels, campaign)
+    judged = runs if campaign is None else pd.concat([runs, campaign[campaign.verdict != "pass"]])
+    troubles = [
+        Table("failures", "Runs that did not pass", summaries.failures(judged)),
+        Table("unstable", "Unstable timings, the longest first", summaries.unstable(spreads)),
+    ]
+    html = page(folder, answers, captions, tables, troubles, manifest, _provenance(runs, manifest))
+    write_atomically(folder / "report.html", html)
+    violated = bool(judged.verdict.isin(["violation", "invalid"]).any())
+    return Report(runs, answers, int(spreads.unstable.sum()), violated)
+
+
+def _extra(path: Path, wanted: bool) -> pd.DataFrame:
+    try:
+        return pd.read_csv(path) if wanted and path.exists() else pd.DataFrame()
+    except ValueError as error:
+        raise HarnessError(f"{path}: {error}; delete it and reproduce again") from None
+
+
+def _tables(
+    runs: pd.DataFrame,
+    panels: list[Panel],
+    fits: pd.DataFrame,
+    reproduced: bool,
+    literal: pd.DataFrame,
+) -> Iterator[Table]:
+    others = fits[~fits.measure.isin(["seconds", "crossover"])]
+    yield Table("targets", "Targets", targets_table(panels) if reproduced else pd.DataFrame())
+    yield Table(
+        "exponents", "Exponents of time", summaries.exponents(fits[fits.measure == "seconds"])
+    )
+    yield Table("crossovers", "Crossovers", summaries.crossovers(fits))
+    yield Table("ablation", "Solvers with options", summaries.ablation(panels))
+    yield Table("outcomes", "Outcomes", summaries.outcomes(runs))
+    yield Table("counters", "Exponents of memory and work", summaries.exponents(others))
+    yield Table("literal", "The paper's literal constants", literal)
+
+
+def _export(tables: list[Table], folder: Path) -> None:
+    folder.mkdir(exist_ok=True)
+    for table in tables:
+        as_latex, as_csv = folder / f"{table.name}.tex", folder / f"{table.name}.csv"
+        if table.frame.empty:
+            as_latex.unlink(missing_ok=True)
+            as_csv.unlink(missing_ok=True)
+        else:
+            write_atomically(as_latex, latex(table))
+            write_frame(as_csv, table.frame)
+
+
+def _provenance(runs: pd.DataFrame, manifest: dict[str, Any]) -> dict[str, str]:
+    def spelt(facts: dict[str, Any]) -> str:
+        return ", ".join(f"{name} {value}" for name, value in facts.items() if name != "host")
+
+    hosts = manifest.get("hosts", {})
+    return {
+        "Last measured": manifest.get("date", "unknown"),
+        "Commit": manifest.get("commit") or "unknown",
+        "Packages": spelt(manifest.get("packages", {})),
+        "Jobs at a time": ", ".join(f"{jobs:.0f}" for jobs in sorted(runs.jobs.dropna().unique())),
+    } | {
+        f"Host {host}": f"{count:,} runs; {spelt(hosts.get(host, {}))}"
+        for host, count in runs.host.value_counts().items()
+    }

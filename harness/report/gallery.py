@@ -1,0 +1,91 @@
+"""Which figures a table of runs gets, and their captions."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from harness.analysis.curves import EPS_AXIS, N_AXIS, Panel, counters
+from harness.analysis.fitting import typical
+from harness.figures.allowance import allowance_figure
+from harness.figures.scaling import MOST_PANELS, Plot, scaling_figure, slopes_figure
+from harness.figures.style import looks_of
+from harness.figures.tree import tree_figure
+from harness.units import spell_power
+
+NAMES = (
+    "headline",
+    "time-eps",
+    "time-n",
+    "slopes",
+    "memory",
+    "work",
+    "ablation",
+    "allowance",
+    "tree",
+)
+_HEADLINE = ("lattice", "uniform")
+
+
+def figures_of(
+    runs: pd.DataFrame, panels: list[Panel], tree: pd.DataFrame
+) -> Iterator[tuple[str, str, Figure]]:
+    looks = looks_of(runs.solver.unique().tolist())
+    long = [panel for panel in panels if len(panel.sizes) > 1]
+
+    def plots(chosen: list[Panel], measure: str = "seconds") -> list[Plot]:
+        return [(panel, panel.main_curves, measure) for panel in chosen]
+
+    by_eps = plots([panel for panel in long or panels if panel.axis == EPS_AXIS])
+    by_n = plots([panel for panel in long or panels if panel.axis == N_AXIS])
+    headline = [plot for plot in by_eps if plot[0].tied and plot[0].series in _HEADLINE]
+    if len(headline) < 2 or len(by_eps) == 2:
+        headline = []
+    ablated = [
+        (
+            panel,
+            list({curve.solver: curve for pair in pairs for curve in pair[::-1]}.values()),
+            "seconds",
+        )
+        for panel in long
+        if (pairs := panel.variants)
+    ]
+    sloped = [plot for plot in by_eps + by_n if any(len(curve.times) > 2 for curve in plot[1])]
+    for name, caption, draw, chosen in (
+        ("headline", "Time against 1/eps on the sparse and dense cases.", scaling_figure, headline),
+        ("time-eps", "Time against 1/eps. Bars span the instances.", scaling_figure, by_eps),
+        ("time-n", "Time against n at a fixed eps.", scaling_figure, by_n),
+        ("slopes", "The slope of time from each size to the next.", slopes_figure, sloped),
+        ("memory", "Peak memory of the solver's call.", scaling_figure, plots(long, "peak_bytes")),
+        ("work", "Work counters, which no machine changes.", scaling_figure, _work(runs, long)),
+        ("ablation", "Solvers with options, beside their plain form.", scaling_figure, ablated),
+    ):
+        if chosen := [plot for plot in chosen if _drawable(plot)]:
+            if len(chosen) > MOST_PANELS:
+                caption += f" Only {MOST_PANELS} of {len(chosen)} series; fits.csv has them all."
+            yield name, caption, draw(chosen[:MOST_PANELS], looks)
+    caption = "The share of each allowance used. Right of the line, a promise is broken."
+    yield "allowance", caption, allowance_figure(runs, looks)
+    if len(tree):
+        title = f"clmz on {tree.instance[0]}, eps = {spell_power(tree.eps[0])}"
+        caption = "One run of clmz: each level's size against its budget, and where the time went."
+        yield "tree", caption, tree_figure(tree, title)
+
+
+def _drawable(plot: Plot) -> bool:
+    _, curves, measure = plot
+    stopped = measure == "seconds" and any(curve.sizes_with("timeout") for curve in curves)
+    return stopped or any(curve.samples(measure) for curve in curves)
+
+
+def _work(runs: pd.DataFrame, panels: list[Panel]) -> list[Plot]:
+    """Each solver's largest counter that grows with the size. fits.csv has the others too."""
+    plots, measures = [], counters(runs)
+    for panel in panels:
+        for curve in panel.main_curves:
+            values = {name: [*typical(curve.samples(name)).values()] for name in measures}
+            growing = {name: ys[-1] for name, ys in values.items() if ys and ys[-1] > 2 * ys[0]}
+            if growing:
+                name = max(growing, key=lambda name: (name.endswith("work"), growing[name]))
+                plots.append((panel, [curve], name))
+    return plots

@@ -1,0 +1,180 @@
+"""Where a run's instance comes from. A source is cheap to name, and is built only when needed."""
+
+import dataclasses
+import glob
+import json
+import operator
+import runpy
+import sys
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import generators
+from generators import Instance, InstanceError
+from harness.entrants import shown_path, spell_settings, user_file
+from harness.errors import HarnessError
+from harness.experiment import Block
+from harness.fingerprint import digest, digest_files, imported_files, module_digest
+from solvers.arguments import integer_array
+
+
+@dataclass(frozen=True)
+class Generated:
+    """A family's instance. With no `n`, the family takes it from `eps`."""
+
+    key: str
+    family: str
+    series: str
+    n: int | None
+    eps: float | None
+    seed: int
+    parameters: Mapping[str, Any]
+    # Set for a user's generator: its folder, its file, and the modules beside it that it imports.
+    folder: str = ""
+    files: tuple[str, ...] = ()
+
+    @property
+    def n_from(self) -> str:
+        return "eps" if self.n is None else "given"
+
+    def build(self) -> Instance:
+        if self.folder:
+            return _from_user_generator(self)
+        return generators.generate(self.family, self.n, self.eps, self.seed, **self.parameters)
+
+
+@dataclass(frozen=True)
+class Stored:
+    """An instance that was read from a file."""
+
+    key: str
+    instance: Instance = field(repr=False)
+    series: str
+    n_from = "file"
+
+    @property
+    def family(self) -> str:
+        return self.instance.family
+
+    @property
+    def n(self) -> int:
+        return self.instance.n
+
+    def build(self) -> Instance:
+        return self.instance
+
+
+Source = Generated | Stored
+Case = tuple[Source, float, int]
+
+
+def cases(block: Block, folder: Path) -> list[Case]:
+    """Each instance of a block, with each eps and seed to run it at."""
+    if block.family is None:
+        stored = _read_files(block, folder)
+        return [(one, eps, seed) for one in stored for eps in block.eps for seed in block.seeds]
+    family, home, files = shown_path(block.family), "", []
+    if family.endswith(".py"):
+        path = user_file(block.family, folder, "generator")
+        modules = imported_files(path, path.parent)
+        code, home = digest_files(modules), str(path.parent)
+        files = [path.name, *(str(f.relative_to(home)) for f in modules if f != path)]
+    else:
+        code = module_digest("generators.families")
+    if clash := block.parameters.keys() & {"family", "n", "eps", "seed"}:
+        raise HarnessError(f"{min(clash)} is no parameter of {family}; set it in the block")
+    series = family + spell_settings(block.parameters)
+
+    def source(n: int | None, eps: float | None, seed: int) -> Generated:
+        key = digest(code, series, n, eps, seed)
+        return Generated(key, family, series, n, eps, seed, block.parameters, home, tuple(files))
+
+    return [
+        (source(n or None, None if n else eps, seed), eps, seed)
+        for n in block.n or [0]
+        for eps in block.eps
+        for seed in block.seeds
+    ]
+
+
+def with_distinct_names(stored: Iterable[Stored]) -> dict[str, Stored]:
+    """Instances from different files may share a name. Those get a part of their key added."""
+    by_key = {one.key: one for one in stored}
+    uses = Counter(one.instance.name for one in by_key.values())
+    for key, one in by_key.items():
+        if uses[one.instance.name] > 1:
+            renamed = dataclasses.replace(one.instance, name=f"{one.instance.name}#{key[:6]}")
+            by_key[key] = dataclasses.replace(one, instance=renamed)
+    return by_key
+
+
+def _read_files(block: Block, folder: Path) -> list[Stored]:
+    stored = []
+    for pattern in block.files or []:
+        for name in _matches(pattern, folder):
+            instances = generators.read_instances(folder / name, **block.parameters)
+            for position, read in enumerate(instances):
+                facts = [read.target, read.opt_lower, read.opt_upper, read.scale]
+                content = [hex(fact) for fact in facts if fact is not None], _items_digest(read)
+                key = digest(shown_path(name), position, read.name, content)
+                instance = dataclasses.replace(read, labels=None, name=shown_path(read.name))
+                stored.append(Stored(key, instance, read.family))
+    return stored
+
+
+def _matches(pattern: str, folder: Path) -> list[str]:
+    expanded = str(Path(pattern).expanduser())
+    if (folder / expanded).is_file():
+        return [expanded]
+    if (folder / expanded).is_dir():
+        expanded = f"{glob.escape(expanded)}/*"
+    # Path.glob takes no absolute pattern.
+    names = glob.glob(expanded, root_dir=folder, recursive=True)  # noqa: PTH207
+    if not (files := sorted(name for name in names if (folder / name).is_file())):
+        raise HarnessError(f"files = {json.dumps(pattern)} matches no file")
+    return files
+
+
+def _items_digest(instance: Instance) -> str:
+    items = instance.items
+    return digest(list(map(hex, items)) if items.dtype == object else items.tobytes())
+
+
+def _from_user_generator(source: Generated) -> Instance:
+    if source.folder not in sys.path:
+        sys.path.append(source.folder)
+    try:
+        generate = runpy.run_path(str(Path(source.folder, source.files[0]))).get("generate")
+        if not callable(generate):
+            raise InstanceError("it defines no function generate(n, eps, seed)")
+        made = generate(source.n, source.eps, source.seed, **source.parameters)
+        return _as_instance(made if isinstance(made, Mapping) else {"items": made}, source)
+    except (Exception, SystemExit) as error:
+        cause = error if isinstance(error, InstanceError) else f"{type(error).__name__}: {error}"
+        raise InstanceError(f"generator {source.family}: {cause}") from error
+
+
+def _as_instance(made: Mapping[str, Any], source: Generated) -> Instance:
+    numbers = ("target", "opt_lower", "opt_upper")
+    if "items" not in made or made.keys() - {"items", *numbers}:
+        raise InstanceError(f"it must return items, or a dict of items, {', '.join(numbers)}")
+    items = integer_array(made["items"])
+    target, lower, upper = (
+        None if made.get(n) is None else operator.index(made[n]) for n in numbers
+    )
+    if np.any(items < 0) or (target or 0) < 0:
+        raise InstanceError("items and target must not be negative")
+    name = f"{source.series}-n{len(items)}-s{source.seed}"
+    instance = Instance(name, source.family, items, target, lower, upper)
+    if (
+        not 0
+        <= (lower or 0)
+        <= min(instance.capacity, instance.capacity if upper is None else upper)
+    ):
+        raise InstanceError("opt_lower must be from 0 up to opt_upper and the target")
+    return instance

@@ -1,0 +1,64 @@
+"""What the supervisor and a worker say to each other."""
+
+import pickle
+import struct
+from dataclasses import dataclass, field
+from typing import Any
+
+from solvers.problem import Int64Array, IntegerArray, Stats
+from solvers.registry import BUNDLED, Guarantee
+
+LENGTH = struct.Struct("<Q")
+
+
+@dataclass(frozen=True)
+class Program:
+    """A solver: bundled or installed by name, a file in `folder`, or a command to run there."""
+
+    name: str
+    digest: str
+    folder: str = ""
+    command: tuple[str, ...] = ()
+    guarantee: Guarantee | None = None
+    partition_only: bool = False
+
+    @property
+    def bundled(self) -> bool:
+        return not self.folder and self.name in BUNDLED
+
+
+@dataclass(frozen=True)
+class Load:
+    program: Program
+    options: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Call(Load):
+    items: IntegerArray
+    target: int | None
+    eps: float
+    seed: int
+    memory_limit: int
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A row's status, or `refused` for a program that is no solver.
+
+    A call that is `ok` but has no indices returned something that is not a subset.
+    """
+
+    status: str
+    reason: str = ""
+    guarantee: str = ""
+    seconds: float | None = None
+    peak_bytes: int | None = None
+    indices: Int64Array | None = None
+    stats: Stats = field(default_factory=dict)
+    left_processes: bool = False
+
+
+def framed(message: Load | Outcome) -> bytes:
+    body = pickle.dumps(message, pickle.HIGHEST_PROTOCOL)
+    return LENGTH.pack(len(body)) + body
