@@ -1,0 +1,70 @@
+"""Two-layer colour coding (Algorithms 1 and 4), with parameters from exact probabilities.
+
+Items fall at random into m groups, once. In each of r rounds, each group's items fall at random
+into g buckets, and a sum takes at most one item from a bucket. A subset is found if, for every
+group, some round puts the subset's items of that group into different buckets.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import bdtrc
+
+from solvers.problem import Int64Array
+
+_MOST_ROUNDS = 4096
+
+
+@dataclass(frozen=True)
+class Colouring:
+    """The paper's m, g and r. The first two are powers of two."""
+
+    groups: int
+    buckets: int
+    rounds: int
+
+
+def miss_probability(colouring: Colouring, subset_size: int) -> float:
+    """An upper bound on the chance that one given subset of at most this size is not found.
+
+    A group gets j of its items with binomial probability, and a round parts them with the birthday
+    probability. The bound adds the chance of failure over the groups, and is exact for one group.
+    """
+    most = min(subset_size, colouring.buckets)
+    more_than = bdtrc(np.arange(most + 1), subset_size, 1 / colouring.groups)
+    parted = np.cumprod(1 - np.arange(most) / colouring.buckets)
+    exactly = more_than[:-1] - more_than[1:]
+    one_group = exactly @ (1 - parted) ** colouring.rounds + more_than[-1]
+    return min(1.0, float(colouring.groups * one_group))
+
+
+def with_enough_rounds(
+    groups: int, buckets: int, subset_size: int, allowed: float, most_rounds: int = _MOST_ROUNDS
+) -> Colouring | None:
+    """The fewest rounds whose miss probability is within `allowed`, if `most_rounds` suffice."""
+
+    def suffices(rounds: int) -> bool:
+        return miss_probability(Colouring(groups, buckets, rounds), subset_size) <= allowed
+
+    too_few, enough = 0, min(most_rounds, _MOST_ROUNDS)
+    if enough < 1 or not suffices(enough):
+        return None
+    while enough - too_few > 1:
+        middle = (too_few + enough) // 2
+        too_few, enough = (too_few, middle) if suffices(middle) else (middle, enough)
+    return Colouring(groups, buckets, enough)
+
+
+def draw_partitions(
+    colouring: Colouring, item_count: int, rng: np.random.Generator
+) -> Iterator[Int64Array]:
+    """Algorithm 1. For each round, each item's leaf: its group times g, plus its bucket."""
+    first_leaves = rng.integers(colouring.groups, size=item_count) * colouring.buckets
+    for _ in range(colouring.rounds):
+        yield first_leaves + rng.integers(colouring.buckets, size=item_count)
+
+
+def reserved_count(colouring: Colouring, items_for_twice_the_top: int) -> int:
+    """Algorithm 4: how many items get leaves of their own, so that leaves' maxima reach 2T."""
+    return max(0, items_for_twice_the_top - colouring.groups * colouring.buckets)

@@ -1,0 +1,70 @@
+"""The next level of a tree, whole if it fits the budget and else in part (Lemma 26)."""
+
+import numpy as np
+
+from solvers.sumsets import costs
+from solvers.sumsets.batch import Part, in_node_order, sumsets_within
+from solvers.sumsets.choice import Adder
+from solvers.sumsets.pairwise import pairwise_sumsets
+from solvers.sumsets.partial import first_samples, partial_sumsets
+from solvers.sumsets.runs import HUGE, FloatArray, Sets
+
+LEAST_QUOTA = 4
+# Below this many pairs of runs, choosing among kernels costs more than it can save.
+SMALL_LEVEL = 4096
+
+
+def pair_count(sets: Sets) -> int:
+    return int(sets.run_counts[0::2] @ sets.run_counts[1::2])
+
+
+def next_level(
+    sets: Sets, predicted: FloatArray | None, cap: int, budget: int, adder: Adder
+) -> tuple[Sets, bool]:
+    """Add the sets in pairs, up to `cap`. Return the sums, and whether any node was cut.
+
+    The density estimate is Algorithm 2. All nodes are tested against one quota, an equal share of
+    the budget. Those within it are kept whole, and what they leave is shared among the others, so
+    long as that at least doubles the quota. Nodes still over it then are the paper's dense
+    collection I, and are cut to the quota.
+    """
+    pending = np.arange(len(sets) // 2)
+    pairs = pair_count(sets)
+    if pairs <= min(SMALL_LEVEL, budget):
+        adder.work["pairwise"] += pairs
+        return pairwise_sumsets(sets, pending, cap, HUGE), False
+    if predicted is None:
+        predicted = costs.kernel_costs(sets, adder.allow_sparse)
+    cost = predicted.min(axis=1)
+    quota = max(LEAST_QUOTA, budget // len(pending))
+
+    # A sample of a sumset is the cheapest proof that it is over the quota, and then is not wasted.
+    suspects = np.flatnonzero(predicted[:, costs.PAIRWISE] > quota)
+    samples = first_samples(sets, suspects, cap)
+    adder.work["partial"] += len(samples.runs)
+    least_sizes = np.zeros(len(pending), np.int64)
+    least_sizes[suspects] = samples.run_counts
+
+    parts: list[Part] = []
+    while True:
+        over = (least_sizes > quota) | costs.surely_over(sets, cost, quota)
+        hopeful = pending[~over[pending]]
+        if len(hopeful):
+            whole = sumsets_within(sets, hopeful, predicted, cap, quota, adder)
+            parts += whole
+            budget -= sum(len(sums.runs) for _, sums in whole)
+            unfinished = np.zeros(len(cost), bool)
+            unfinished[pending] = True
+            for nodes, _ in whole:
+                unfinished[nodes] = False
+            pending = np.flatnonzero(unfinished)
+        if len(pending) == 0:
+            return in_node_order(parts), False
+        if budget // len(pending) < 2 * quota:
+            break
+        quota = budget // len(pending)
+
+    if len(pending) < len(suspects):
+        samples = samples.take(np.searchsorted(suspects, pending))
+    parts.append((pending, partial_sumsets(sets, pending, samples, cap, quota)))
+    return in_node_order(parts), True

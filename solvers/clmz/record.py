@@ -1,0 +1,81 @@
+"""One run's settings, and the account it keeps of its work."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+
+from solvers.problem import Stats
+from solvers.sumsets.choice import Adder
+from solvers.sumsets.costs import KERNEL_NAMES
+
+ColourCoding = bool | Literal["always"]
+
+MERGE_OF_CLASSES = -1
+_EVENTS = ("size_classes", "windows", "dense_windows", "mirrored_classes", "budget_raises")
+_EVENTS += ("colour_coding_rounds", "checked_colourings", "trusted_colourings")
+
+
+@dataclass(frozen=True)
+class LevelRecord:
+    """One level as it was built. `size` and `budget` count runs; `kernel` did most of the work."""
+
+    size_class: int
+    window: int
+    attempt: int
+    height: int
+    nodes: int
+    size: int
+    budget: int
+    partial: bool
+    kernel: str
+    seconds: float
+
+
+@dataclass
+class Run:
+    rng: np.random.Generator
+    adder: Adder
+    partial_levels: bool
+    colour_coding: ColourCoding
+    failure_probability: float
+    events: Counter[str] = field(default_factory=Counter)
+    levels: list[LevelRecord] = field(default_factory=list)
+    # Size class, window and attempt of the tree being built.
+    place: tuple[int, int, int] = (0, 0, 0)
+    _work_before: Counter[str] = field(default_factory=Counter)
+
+    @property
+    def certain(self) -> bool:
+        """Whether no table rests on a colouring that might have missed a subset."""
+        return self.events["trusted_colourings"] == 0
+
+    def next_failure_probability(self) -> float:
+        """What the next colouring may risk. Over a whole run these add up to the stated one."""
+        drawn = self.events["full_colourings"] + 1
+        return self.failure_probability / (drawn * (drawn + 1))
+
+    def log_level(
+        self, height: int, nodes: int, size: int, budget: int, partial: bool, seconds: float
+    ) -> None:
+        work, before = self.adder.work, self._work_before
+        kernel = max(work, key=lambda name: work[name] - before[name], default=KERNEL_NAMES[0])
+        self._work_before = work.copy()
+        record = LevelRecord(*self.place, height, nodes, size, budget, partial, kernel, seconds)
+        self.levels.append(record)
+
+    def stats(self) -> Stats:
+        work = self.adder.work
+        trees = [level for level in self.levels if level.size_class != MERGE_OF_CLASSES]
+        partial = sum(level.partial for level in trees)
+        return {
+            "certain": int(self.certain),
+            "sparse_levels": len(trees) - partial,
+            "partial_levels": partial,
+            "class_merges": len(self.levels) - len(trees),
+            **{name: self.events[name] for name in _EVENTS},
+            "largest_level": max((level.size for level in self.levels), default=0),
+            "sumset_work": work.total(),
+            **{f"{name}_work": work[name] for name in (*KERNEL_NAMES, "partial", "gap_check")},
+        }

@@ -1,0 +1,69 @@
+"""The reduction of Appendix A: tiny items, size classes, and scaling."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from solvers.clmz.table import Table
+from solvers.problem import INT64_TOTAL_LIMIT, Int64Array, IntegerArray
+
+
+@dataclass(frozen=True)
+class SizeClass:
+    """Items within a factor of two of each other, in ascending order."""
+
+    positions: Int64Array
+    items: IntegerArray
+    total: int
+
+
+def split_off_tiny(items: IntegerArray, width: int) -> tuple[Int64Array, Int64Array]:
+    """The positions of the tiny items, and of the others.
+
+    A chain of items costs its largest, less one, in width. It may take a quarter of the width, or
+    all of it if that leaves no other item.
+    """
+    largest = int(items.max())
+    if largest <= width + 1:
+        return np.arange(len(items)), np.arange(0)
+    tiny = items <= width // 4 + 1
+    return np.flatnonzero(tiny), np.flatnonzero(~tiny)
+
+
+def chain_table(items: IntegerArray, positions: Int64Array, top: int) -> Table:
+    """Every value up to the items' total, each traced to the first prefix that reaches it."""
+    chosen = items if len(positions) == len(items) else items[positions]
+    reach = min(int(chosen.sum()), top)
+    cells = np.array([[0, reach]], np.int64 if reach < INT64_TOTAL_LIMIT else object)
+
+    def prefix(value: int) -> Int64Array:
+        return positions[: np.searchsorted(np.cumsum(chosen), value) + 1 if value else 0]
+
+    return Table(cells, 1, int(chosen.max()) - 1, prefix)
+
+
+def size_classes(items: IntegerArray, positions: Int64Array) -> list[SizeClass]:
+    """Classes [x, 2x), laid from the least item up, and returned from the lightest total up."""
+    positions = positions[np.argsort(items[positions])]
+    ascending = items[positions]
+    classes = []
+    start = 0
+    while start < len(ascending):
+        end = int(np.searchsorted(ascending, 2 * ascending[start]))
+        members = ascending[start:end]
+        classes.append(SizeClass(positions[start:end], members, int(members.sum())))
+        start = end
+    return sorted(classes, key=lambda size_class: size_class.total)
+
+
+def scaled(size_class: SizeClass, width: int) -> tuple[IntegerArray, int]:
+    """The items in units that bring their total within int64, and that unit.
+
+    Where that would cost over an eighth of the width, they stay as Python integers, in units of 1.
+    """
+    unit = size_class.total // (INT64_TOTAL_LIMIT // 2) + 1
+    if size_class.total < INT64_TOTAL_LIMIT:
+        return size_class.items.astype(np.int64, copy=False), 1
+    if 8 * len(size_class.items) * (unit - 1) > width:
+        return size_class.items, 1
+    return (size_class.items // unit).astype(np.int64), unit

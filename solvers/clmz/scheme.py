@@ -1,0 +1,135 @@
+"""The scheme's entry points."""
+
+import numbers
+from typing import Any
+
+import numpy as np
+
+from solvers import arguments
+from solvers.clmz.merging import subset_sum_tables
+from solvers.clmz.record import ColourCoding, LevelRecord, Run
+from solvers.clmz.sums import ApproximateSums
+from solvers.clmz.table import EMPTY_SUM
+from solvers.errors import InputError
+from solvers.problem import Answer, Int64Array, IntegerArray, Problem
+from solvers.sumsets.any_size import any_size_kernel
+from solvers.sumsets.choice import Adder
+
+FAILURE_PROBABILITY = 1e-9
+
+
+def solve(
+    problem: Problem,
+    *,
+    sparse_sumset: bool = True,
+    partial_levels: bool = True,
+    colour_coding: ColourCoding = True,
+    failure_probability: float = FAILURE_PROBABILITY,
+    threads: int = 1,
+) -> Answer:
+    """Return a subset with (1 - eps) OPT <= total <= (1 + eps) t.
+
+    The lower bound can fail, with at most `failure_probability`, only where `stats["certain"]` is
+    0. The paper's time is Õ(n + 1/eps). Source: Chen, Lian, Mao and Zhang, "Approximating
+    Partition in Near-Linear Time". docs/clmz.md has the proof and the departures from the paper.
+    """
+    options = (sparse_sumset, partial_levels, colour_coding, failure_probability, threads)
+    run = _new_run(problem.seed, *options)
+    sums = _approximate(problem.items, problem.target, _width(problem), run)
+    upper_bound = sums.largest + sums.width if run.certain else problem.target
+    return Answer(sums.subset(sums.largest), upper_bound, sums.stats)
+
+
+def approximate_subset_sums(
+    items: Any, target: Any, *, eps: Any = 1e-3, seed: int = 0, **options: Any
+) -> ApproximateSums:
+    """Approximate the subset sums up to `target`, with additive error eps * target.
+
+    Further keywords are the options of the solver `clmz`.
+    """
+    values, usable, limit = _checked(items, arguments.integer(target, "target"))
+    width = int(arguments.eps_of(eps) * limit)
+    return _approximate(values, limit, width, _run_from_keywords(seed, options), usable)
+
+
+def trace_levels(
+    items: Any, target: Any = None, *, eps: Any = 1e-6, seed: int = 0, **options: Any
+) -> list[LevelRecord]:
+    """The levels that `solve` builds for this instance, in order. No target means Partition."""
+    values, _, limit = _checked(items, target)
+    run = _run_from_keywords(seed, options)
+    if (total := int(values.sum())) > limit:
+        problem = Problem(values, limit, total, arguments.eps_of(eps))
+        _approximate(values, limit, _width(problem), run)
+    return run.levels
+
+
+def _approximate(
+    items: IntegerArray, target: int, width: int, run: Run, positions: Int64Array | None = None
+) -> ApproximateSums:
+    top = min(target, int(items.sum()))
+    tables = subset_sum_tables(items, top, min(width, top), run) if top else [EMPTY_SUM]
+    sums = ApproximateSums(tables, width, run.stats(), positions)
+    if sums.width > width:
+        raise AssertionError(f"clmz spent a width of {sums.width} out of {width}")
+    return sums
+
+
+def _width(problem: Problem) -> int:
+    """eps times a lower bound on OPT, so that an additive error of this size is within eps OPT."""
+    return int(problem.eps * _first_fit_total(problem.items, problem.target))
+
+
+@any_size_kernel("int64(int64[::1], int64)")
+def _first_fit_total(items: IntegerArray, target: int) -> int:
+    """Take the largest item, then each other that fits. That is over half of the target."""
+    largest = np.argmax(items)
+    total: int = items[largest]
+    for position in range(len(items)):
+        if position != largest and total + items[position] <= target:
+            total += items[position]
+    return total
+
+
+def _checked(items: Any, target: Any) -> tuple[IntegerArray, Int64Array, int]:
+    """The items that can be in a sum, their positions, and the target."""
+    values = arguments.integer_array(items)
+    if len(values) and values.min() < 0:
+        position = int(np.argmax(values < 0))
+        raise InputError(f"item {position} is negative ({values[position]})")
+    limit = int(values.sum()) // 2 if target is None else arguments.integer(target, "target")
+    if limit < 0:
+        raise InputError(f"target must not be negative, and is {limit}")
+    usable = np.flatnonzero((values > 0) & (values <= limit))
+    return arguments.narrowest(values[usable]), usable, limit
+
+
+def _run_from_keywords(seed: int, options: dict[str, Any]) -> Run:
+    defaults = solve.__kwdefaults__ or {}
+    for name in options.keys() - defaults.keys():
+        raise InputError(f"clmz has no option {name!r}; its options are {', '.join(defaults)}")
+    return _new_run(arguments.seed_of(seed), **defaults | options)
+
+
+def _new_run(
+    seed: int,
+    sparse_sumset: Any,
+    partial_levels: Any,
+    colour_coding: Any,
+    failure_probability: Any,
+    threads: Any,
+) -> Run:
+    for name, value in (("sparse_sumset", sparse_sumset), ("partial_levels", partial_levels)):
+        if not isinstance(value, bool):
+            raise InputError(f"{name} must be true or false, not {value!r}")
+    if not isinstance(colour_coding, bool) and colour_coding != "always":
+        raise InputError(f"colour_coding must be true, false or 'always', not {colour_coding!r}")
+    if not (isinstance(failure_probability, numbers.Real) and 0 < float(failure_probability) < 1):
+        raise InputError(
+            f"failure_probability must be between 0 and 1, not {failure_probability!r}"
+        )
+    if arguments.integer(threads, "threads") < 1:
+        raise InputError(f"threads must be at least 1, and is {threads}")
+    adder = Adder(sparse_sumset, int(threads))
+    rng = np.random.default_rng(seed)
+    return Run(rng, adder, partial_levels, colour_coding, float(failure_probability))

@@ -1,0 +1,1 @@
+"""Sumset kernels. They all return the same set, and `choice` takes the cheapest for a merge."""
