@@ -1,0 +1,176 @@
+"""The tables of what `auto` can try, each entry with a prediction of its cost.
+
+A further scheme is one row of `METHODS` and one cost function. The constants were measured with
+benchmarks/auto.py, and only their ratios matter.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.arguments import narrowest
+from solvers.auto import exchanges, small
+from solvers.auto.differencing import difference_to_core
+from solvers.auto.search import Search
+from solvers.problem import INT64_TOTAL_LIMIT, Problem
+from solvers.registry import BUNDLED
+
+# Counts stop growing here, far past every limit, so that they stay finite as floats.
+_HUGE = 2**100
+# A compiled method must save this much to be worth loading Numba for.
+_COMPILED_SECONDS = 7e-4
+_BIG_INTEGER_FACTOR = 20
+
+
+class Cost(NamedTuple):
+    seconds: float
+    bytes: float = 0
+
+
+@dataclass(frozen=True)
+class Method:
+    """`cost` is None where it does not apply. `is_sure` says whether running it ends the search."""
+
+    name: str
+    cost: Callable[[Search, Fraction], Cost | None]
+    run: Callable[[Search], object]
+    is_sure: Callable[[Search], bool] = lambda _: True
+
+
+def _run_bundled(name: str, search: Search, target: int, eps: Fraction, **options: object) -> int:
+    """Offer a solver's subset, take the bound that it proves, and return the subset's sum."""
+    usable = np.flatnonzero(search.items <= target)
+    items = narrowest(search.items[usable])
+    weight = int(items.sum())
+    if weight <= target:
+        return search.offer(name, usable)
+    whole = target == search.target
+    problem = Problem(items, target, weight, eps, search.seed, search.partition and whole)
+    answer = BUNDLED[name].load()(problem, **options)
+    total = search.offer(name, usable[answer.indices])
+    # A randomised solver's bound is a proof only in a run that left nothing to chance.
+    if whole and (not BUNDLED[name].randomised or answer.stats.get("certain")):
+        search.tighten(name, min(int(answer.upper_bound), int(total / (1 - eps))))
+    return total
+
+
+def _scheme(name: str, cost: Callable[[Search, Fraction], Cost | None]) -> Method:
+    """A bundled solver that is exact or strong."""
+
+    def compiled_cost(search: Search, eps: Fraction) -> Cost | None:
+        own = cost(search, eps) if search.partition or not BUNDLED[name].partition_only else None
+        return own and Cost(own.seconds + _COMPILED_SECONDS, own.bytes)
+
+    return Method(name, compiled_cost, lambda s: _run_bundled(name, s, s.target, s.eps))
+
+
+def _run_clmz(search: Search) -> None:
+    """It may pass the target. Aiming lower then gives a proof wherever sums lie dense below t."""
+    if _run_bundled("clmz", search, search.target, search.eps) > search.target:
+        third = search.eps / 3
+        _run_bundled("clmz", search, int(search.target / (1 + third)), third)
+    elif search.partition and not search.is_proved():
+        # Colour coding is its only use of chance.
+        _run_bundled("clmz", search, search.target, search.eps, colour_coding=False)
+
+
+def _slowdown(search: Search) -> int:
+    return _BIG_INTEGER_FACTOR if search.items.dtype == object else 1
+
+
+def _linear(fixed: float, an_item: float) -> Callable[[Search, Fraction], Cost]:
+    return lambda search, _: Cost(fixed + an_item * search.n * _slowdown(search))
+
+
+def _halves_cost(search: Search, count: int) -> Cost:
+    sums = 2 ** (count / 2) * _slowdown(search)
+    return Cost(6e-5 + 4e-8 * sums, 64 * sums)
+
+
+def _differencing(sample: int, core: int) -> Method:
+    def cost(search: Search, _: Fraction) -> Cost | None:
+        heap = 1e-4 + 1e-8 * search.n * _slowdown(search) + 1e-6 * min(sample, search.n)
+        return Cost(heap + _halves_cost(search, core).seconds) if search.n > core else None
+
+    return Method("differencing", cost, partial(difference_to_core, sample=sample, core=core))
+
+
+def _bits_cost(search: Search, _: Fraction) -> Cost | None:
+    bits = search.n * min(search.target, _HUGE)
+    return Cost(4e-7 * search.n + 8e-11 * bits, bits / 7) if bits < 2**26 else None
+
+
+def _dp_cost(search: Search, _: Fraction) -> Cost:
+    target = min(search.target, _HUGE)
+    return Cost(search.n * (3e-6 + 3e-12 * target), target / 4)
+
+
+def _mitm_cost(search: Search, _: Fraction) -> Cost:
+    """A half's sums are limited by the target, by repeats, and by how many items fit."""
+    half = search.ascending[::2]
+    ends = np.flatnonzero(half[1:] != half[:-1])[:100]
+    by_repeats = math.prod((np.diff(ends, prepend=-1, append=len(half) - 1) + 1).tolist())
+    sums = min(search.target + 1, by_repeats, _HUGE)
+    if search.most_items < min(len(half), 40):
+        sums = min(sums, sum(math.comb(len(half), k) for k in range(search.most_items + 1)))
+    limbs = 1 if search.target < INT64_TOTAL_LIMIT else 2 + search.target.bit_length() // 62
+    # Lists that double cost little more than their last; those that creep up cost one an item.
+    merges = max(1.0, (len(half) - math.log2(sums)) / 4)
+    return Cost(1e-5 * search.n + 1.5e-8 * sums * limbs * merges, 24 * limbs * sums)
+
+
+def _large_items(search: Search, eps: Fraction) -> tuple[int, int]:
+    """How many items exceed eps t, and how many steps of eps t their sums up to t span."""
+    gap = int(eps * search.target)
+    first = int(search.ascending.searchsorted(gap, "right"))
+    span = min(search.target, search.total - int(search.prefix[first]))
+    return search.n - first, min(span // (gap + 1) + 1, _HUGE)
+
+
+def _kmps_cost(search: Search, eps: Fraction) -> Cost:
+    count, buckets = _large_items(search, eps)
+    kept = min(count, 2 * buckets * (1 + math.log(buckets)))
+    buckets = min(buckets, 2 ** min(count // 2 + 1, 100))
+    # With little to round away, it runs on Python's integers.
+    interpreted = search.target >= INT64_TOTAL_LIMIT // 2 and eps * 2**56 < search.n
+    update = 4e-7 if interpreted else 5e-10
+    seconds = 2e-8 * search.n * _slowdown(search) + kept * (3e-6 + update * buckets)
+    return Cost(seconds, buckets * (200 if interpreted else 48))
+
+
+def _clmz_cost(search: Search, eps: Fraction) -> Cost | None:
+    if eps * 2**40 < 1:
+        return None
+    steps = _large_items(search, eps)[1]
+    # On Subset Sum it may prove nothing, so it has to be well ahead to be worth a try.
+    risk = 1 if search.partition else 4
+    return Cost(risk * (0.02 + 1e-7 * search.n + 6e-6 * steps), 1500 * steps)
+
+
+# Each may find a subset close enough to the bound. They run in this order while time allows.
+PROBES = (
+    Method("greedy", _linear(3e-5, 0), exchanges.largest_first),
+    Method("window", _linear(3e-5, 0), exchanges.sliding_window),
+    _differencing(sample=96, core=18),
+    Method("refill", _linear(2e-4, 6e-8), exchanges.refill_pairs),
+    _differencing(sample=700, core=24),
+    _differencing(sample=5_000, core=30),
+    _differencing(sample=30_000, core=36),
+    _differencing(sample=200_000, core=44),
+)
+
+METHODS = (
+    Method(
+        "halves", lambda s, _: _halves_cost(s, s.n) if s.n <= 32 else None, small.enumerate_halves
+    ),
+    Method("bits", _bits_cost, small.shift_bits),
+    _scheme("dp", _dp_cost),
+    _scheme("mitm", _mitm_cost),
+    _scheme("kmps", _kmps_cost),
+    Method("clmz", _clmz_cost, _run_clmz, lambda search: search.partition),
+)
