@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from solvers.clmz.leaves import Items
 from solvers.clmz.table import Table
 from solvers.problem import INT64_TOTAL_LIMIT, Int64Array, IntegerArray
 
@@ -56,14 +57,28 @@ def size_classes(items: IntegerArray, positions: Int64Array) -> list[SizeClass]:
     return sorted(classes, key=lambda size_class: size_class.total)
 
 
-def scaled(size_class: SizeClass, width: int) -> tuple[IntegerArray, int]:
-    """The items in units that bring their total within int64, and that unit.
+def scaled(size_class: SizeClass, width: int) -> Items:
+    """The items in units that bring their total within int64.
 
     Where that would cost over an eighth of the width, they stay as Python integers, in units of 1.
     """
     unit = size_class.total // (INT64_TOTAL_LIMIT // 2) + 1
     if size_class.total < INT64_TOTAL_LIMIT:
-        return size_class.items.astype(np.int64, copy=False), 1
+        return Items(size_class.items.astype(np.int64, copy=False), size_class.positions, 1)
     if 8 * len(size_class.items) * (unit - 1) > width:
-        return size_class.items, 1
-    return (size_class.items // unit).astype(np.int64), unit
+        return Items(size_class.items, size_class.positions, 1)
+    return Items((size_class.items // unit).astype(np.int64), size_class.positions, unit)
+
+
+def without_surplus(items: Items, depth: int, grid: int) -> Items:
+    """Round to at most `grid` and keep `depth` items of each value, if that surely halves them.
+
+    No sum in the window has more items than `depth`, so the rounded sums stay the same.
+    """
+    factor = max(1, grid // items.unit)
+    least, greatest = int(items.values[0]) // factor, int(items.values[-1]) // factor
+    if 2 * depth * (greatest - least + 1) > len(items):
+        return items
+    rounded = items.values // factor
+    kept = np.flatnonzero(np.concatenate([np.ones(depth, bool), rounded[depth:] > rounded[:-depth]]))
+    return Items(rounded[kept], items.positions[kept], items.unit * factor)

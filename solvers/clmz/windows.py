@@ -13,7 +13,7 @@ from solvers.clmz.coloured import ColouredGroups, covered_from, sums_with_repeat
 from solvers.clmz.leaves import Items, Leaves, single_item_leaves
 from solvers.clmz.levels import SMALL_LEVEL, pair_count
 from solvers.clmz.record import Run
-from solvers.clmz.reduction import SizeClass, scaled
+from solvers.clmz.reduction import SizeClass, scaled, without_surplus
 from solvers.clmz.table import EMPTY_SUM, Table
 from solvers.clmz.tree import Bounds, Level, grow, step, trace, trace_elements
 from solvers.errors import LimitError
@@ -53,7 +53,7 @@ class Settled:
 
 def class_tables(size_class: SizeClass, top: int, width: int, run: Run) -> list[Table]:
     """Tables within `width` for the class's subset sums up to `top`."""
-    items = Items(*_with_positions(size_class, width))
+    items = scaled(size_class, width)
     totals = np.cumsum(size_class.items)
     half = size_class.total // 2
 
@@ -65,11 +65,10 @@ def class_tables(size_class: SizeClass, top: int, width: int, run: Run) -> list[
     while window_top >= size_class.items[0]:
         # A subset of more items than this is too large to be rounded down into the window.
         most_items = max(2, count_within(totals, window_top + 3 * width))
-        window = Window(
-            items.select(slice(count_within(size_class.items, window_top))),
-            Bounds(window_top, width, most_items),
-            count_within(totals, window_top),
-        )
+        depth = count_within(totals, window_top)
+        fitting = items.select(slice(count_within(size_class.items, window_top)))
+        fitting = without_surplus(fitting, depth, width // (4 * most_items) + 1)
+        window = Window(fitting, Bounds(window_top, width, most_items), depth)
         run.place = (run.place[0], len(tables), 0)
         run.events["windows"] += 1
         settled = _settle(window, run)
@@ -82,11 +81,6 @@ def class_tables(size_class: SizeClass, top: int, width: int, run: Run) -> list[
         mirrors = [table.mirrored(size_class.positions, size_class.total) for table in tables]
         tables += [table.within(0, top) for table in mirrors]
     return [table for table in tables if len(table.cells)]
-
-
-def _with_positions(size_class: SizeClass, width: int) -> tuple[IntegerArray, Int64Array, int]:
-    values, unit = scaled(size_class, width)
-    return values, size_class.positions, unit
 
 
 def _settle(window: Window, run: Run) -> Settled:
@@ -131,6 +125,11 @@ def _attempts(window: Window, run: Run) -> Iterator[Settled | None]:
         if not level.cut:
             resumable = leaves, growth.last_whole
         yield _from_root(growth.level, leaves, window, budget, run)
+
+
+def _is_progress(low: int, top: int) -> bool:
+    """The paper's windows halve. Any steady shrinking is cheaper than a raised budget."""
+    return 8 * low <= 7 * top
 
 
 def _leaf_level(leaves: Leaves, bounds: Bounds) -> Level:
@@ -187,7 +186,7 @@ def _by_checked_colouring(window: Window, colouring: Colouring, run: Run) -> Set
             possible = sums_with_repeats(window.items, root.grid, bounds.top, window.depth, run)
         slack = (bounds.width - root.error) // root.grid
         low = covered_from(root.sets[0], possible, slack) * root.grid
-        if low <= bounds.top // 2:
+        if _is_progress(low + root.error, bounds.top) or low == 0:
             run.events["checked_colourings"] += 1
             # A sum's rounded value can be below `low` when the sum itself is not.
             table = replace(_root_table(root, groups), width=bounds.width)
@@ -228,7 +227,7 @@ def _if_dense(
     work_limit = _GAP_CHECK_WORK_PER_CELL * (window.cells + budget)
     low, work = gapless_from(level.sets[0], level.sets[1], top, slack, work_limit)
     run.adder.work["gap_check"] += work
-    dense = 2 * low <= top
+    dense = _is_progress(low, top)
     run.log_level(level.height + 1, 1, int(dense), budget, True, time.perf_counter() - started)
     if not dense:
         return None

@@ -42,7 +42,7 @@ def _add_shifted(sums: Words, words: Words, shift: int) -> None:
 def _bitset(
     runs: Runs, offsets: Int64Array, shapes: FloatArray, nodes: Int64Array, cap: int
 ) -> tuple[Runs, Int64Array]:
-    out = np.empty((4 * len(nodes) + 256, 2), np.int64)
+    out = np.empty(8 * len(nodes) + 512, np.int64)
     out_offsets = np.zeros(len(nodes) + 1, np.int64)
     count = 0
     for place, node in enumerate(nodes):
@@ -58,18 +58,19 @@ def _bitset(
 
         end = -2
         for index, word in enumerate(sums):
-            out = with_room(out, count, count + 33)
+            if 2 * count + 66 > len(out):
+                out = with_room(out, 2 * count, 2 * count + 66)
             value = 64 * index
             if word == ~np.uint64(0) and value == end + 1 and value + 63 <= top:
-                out[count - 1, 1] = end = value + 63
+                out[2 * count - 1] = end = value + 63
                 continue
             while word and value <= top:
                 if word & np.uint64(1):
                     if value > end + 1:
-                        out[count, 0] = value
+                        out[2 * count] = value
                         count += 1
-                    out[count - 1, 1] = end = value
+                    out[2 * count - 1] = end = value
                 word >>= np.uint64(1)
                 value += 1
         out_offsets[place + 1] = count
-    return out[:count], out_offsets
+    return out[: 2 * count].reshape(-1, 2), out_offsets

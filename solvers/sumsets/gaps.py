@@ -11,11 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers.compiled import kernel, subroutine
-from solvers.sumsets.runs import HUGE, RUNS, Runs
+from solvers.sumsets.runs import GOLDEN, HUGE, RUNS, Runs
 from solvers.sumsets.search import walk
 
 _LEAST_BLOCK = 2**14
-_GOLDEN = (math.sqrt(5) - 1) / 2
 
 
 def gapless_from(a: Runs, b: Runs, top: int, slack: int, work_limit: int) -> tuple[int, int]:
@@ -77,7 +76,7 @@ def _highest_blank(
         for _ in range(choices):
             if made > marks_per_cell * (end - start):
                 break
-            place = (place + _GOLDEN) % 1
+            place = (place + GOLDEN) % 1
             shift = b[first + int(place * choices), 0]
             made += 8 + _mark_shifted(marks, a, shift, low, high, cell_bits)
         work += made + end - start
@@ -88,7 +87,7 @@ def _highest_blank(
                 continue
             low, high = cell << cell_bits, ((cell + stretch) << cell_bits) - 1
             # Start anywhere: the ends of the sets are often their most regular parts.
-            place = (place + _GOLDEN) % 1
+            place = (place + GOLDEN) % 1
             j = first + int(place * choices) if choices > 0 else len(b) - 1
             i = np.searchsorted(a[:, 1], low - b[j, 1])
             work += 16 + j - i

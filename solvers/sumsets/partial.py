@@ -8,12 +8,12 @@ from solvers.sumsets.costs import WORK_PER_ELEMENT
 from solvers.sumsets.pairwise import pairwise_sumsets
 from solvers.sumsets.runs import HUGE, INTS, RUNS, SETS, Runs, Sets
 
-_FIRST_SHIFT_COUNT = 4
+_FIRST_STEPS = 3
 
 
 def first_samples(sets: Sets, nodes: Int64Array, cap: int) -> Sets:
-    """For each node, A plus a few runs of B. It takes O(|A|), and bounds the size from below."""
-    return pairwise_sumsets(sets, nodes, cap, HUGE, _FIRST_SHIFT_COUNT)
+    """For each node, each set plus a few runs of the other, in O(|A| + |B|)."""
+    return pairwise_sumsets(sets, nodes, cap, HUGE, _FIRST_STEPS)
 
 
 def partial_sumsets(sets: Sets, nodes: Int64Array, samples: Sets, cap: int, quota: int) -> Sets:
@@ -23,16 +23,16 @@ def partial_sumsets(sets: Sets, nodes: Int64Array, samples: Sets, cap: int, quot
     """
     longer = np.maximum(sets.run_counts[2 * nodes], sets.run_counts[2 * nodes + 1])
     shorter = np.minimum(sets.run_counts[2 * nodes], sets.run_counts[2 * nodes + 1])
-    shift_count = _FIRST_SHIFT_COUNT
+    steps = _FIRST_STEPS
     while True:
-        can_grow = (shift_count < shorter) & (longer * shift_count < WORK_PER_ELEMENT * quota)
+        can_grow = (2 * steps < shorter) & (2 * steps * longer < WORK_PER_ELEMENT * quota)
         short = np.flatnonzero((samples.shapes[:, 1] < quota) & can_grow)
         if len(short) == 0:
             return thinned(samples, quota)
-        shift_count *= 4
+        steps *= 4
         order = np.arange(len(nodes))
         order[short] = len(nodes) + np.arange(len(short))
-        grown = pairwise_sumsets(sets, nodes[short], cap, HUGE, shift_count)
+        grown = pairwise_sumsets(sets, nodes[short], cap, HUGE, steps)
         samples = Sets.joined([samples, grown]).take(order)
 
 

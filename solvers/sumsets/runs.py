@@ -26,6 +26,8 @@ SETS = f"Tuple(({RUNS}, {INTS}))"
 
 # Sizes and spans only predict costs, so they stop growing here and stay finite as floats.
 HUGE = 2**62
+# Its multiples, modulo 1, are spread as evenly as any sequence.
+GOLDEN = (5**0.5 - 1) / 2
 
 
 @dataclass(frozen=True)
