@@ -69,7 +69,8 @@ def machine() -> dict[str, Any]:
 
     known = pyperf.Run([1.0], collect_metadata=True).get_metadata()
     return {
-        "host": hashlib.sha256(platform.node().encode()).hexdigest()[:8],
+        # The letter keeps spreadsheets from reading it as a number.
+        "host": "h" + hashlib.sha256(platform.node().encode()).hexdigest()[:7],
         "platform": f"{platform.system()} {platform.machine()}",
         "memory_bytes": psutil.virtual_memory().total,
     } | {name: known[name] for name in _MACHINE_FACTS if name in known}

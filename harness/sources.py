@@ -1,11 +1,13 @@
 """Where a run's instance comes from. A source is cheap to name, and is built only when needed."""
 
 import dataclasses
+import functools
 import glob
 import json
 import operator
-import runpy
 import sys
+import threading
+import types
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
@@ -22,12 +24,16 @@ from harness.experiment import Block
 from harness.fingerprint import digest, digest_files, imported_files, module_digest
 from solvers.arguments import integer_array
 
+# A user's generator may seed a global, so two jobs must not be inside one at once.
+_USER_CODE = threading.Lock()
+
 
 @dataclass(frozen=True)
 class Generated:
     """A family's instance. With no `n`, the family takes it from `eps`."""
 
     key: str
+    code: str
     family: str
     series: str
     n: int | None
@@ -44,7 +50,8 @@ class Generated:
 
     def build(self) -> Instance:
         if self.folder:
-            return _from_user_generator(self)
+            with _USER_CODE:
+                return _from_user_generator(self)
         return generators.generate(self.family, self.n, self.eps, self.seed, **self.parameters)
 
 
@@ -92,7 +99,9 @@ def cases(block: Block, folder: Path) -> list[Case]:
 
     def source(n: int | None, eps: float | None, seed: int) -> Generated:
         key = digest(code, series, n, eps, seed)
-        return Generated(key, family, series, n, eps, seed, block.parameters, home, tuple(files))
+        return Generated(
+            key, code, family, series, n, eps, seed, block.parameters, home, tuple(files)
+        )
 
     return [
         (source(n or None, None if n else eps, seed), eps, seed)
@@ -145,11 +154,21 @@ def _items_digest(instance: Instance) -> str:
     return digest(list(map(hex, items)) if items.dtype == object else items.tobytes())
 
 
+@functools.cache
+def _user_module(path: Path, code: str) -> types.ModuleType:
+    if str(path.parent) not in sys.path:
+        sys.path.append(str(path.parent))
+    module = sys.modules[f"sumbench_{code}"] = types.ModuleType(f"sumbench_{code}")
+    module.__file__ = str(path)
+    # Not imported, because bytecode can outlive a quick edit.
+    exec(compile(path.read_bytes(), path, "exec"), vars(module))
+    return module
+
+
 def _from_user_generator(source: Generated) -> Instance:
-    if source.folder not in sys.path:
-        sys.path.append(source.folder)
     try:
-        generate = runpy.run_path(str(Path(source.folder, source.files[0]))).get("generate")
+        module = _user_module(Path(source.folder, source.files[0]), source.code)
+        generate = getattr(module, "generate", None)
         if not callable(generate):
             raise InstanceError("it defines no function generate(n, eps, seed)")
         made = generate(source.n, source.eps, source.seed, **source.parameters)
@@ -169,7 +188,7 @@ def _as_instance(made: Mapping[str, Any], source: Generated) -> Instance:
     )
     if np.any(items < 0) or (target or 0) < 0:
         raise InstanceError("items and target must not be negative")
-    name = f"{source.series}-n{len(items)}-s{source.seed}"
+    name = f"{source.series}-n{source.n or len(items)}-s{source.seed}"
     instance = Instance(name, source.family, items, target, lower, upper)
     if (
         not 0

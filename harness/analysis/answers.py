@@ -53,10 +53,10 @@ def near_linear(curve: Curve) -> str:
     fit = curve.time_fit
     if not fit or fit.mostly_fixed_cost or len(fit.sizes) < LEAST_SIZES:
         return ""
-    if fit.sizes[-1] / fit.sizes[0] < LEAST_SPAN:
-        return ""
     if fit.exponent.low > NEAR_LINEAR:
         return "no"
+    if fit.sizes[-1] / fit.sizes[0] < LEAST_SPAN:
+        return ""
     return "yes" if fit.exponent.high <= NEAR_LINEAR and not _hides_a_jump(curve) else "unclear"
 
 

@@ -29,7 +29,7 @@ class Comparison:
 def compare(old: pd.DataFrame, new: pd.DataFrame, threshold: float) -> Comparison:
     """`threshold` is the ratio of times, such as 1.25, that a slowdown must surely exceed."""
     before, after = _cases(old), _cases(new)
-    cases = before.join(after, how="inner", lsuffix="_old").reset_index()
+    cases = before.add_suffix("_old").join(after, how="inner").reset_index()
     if cases.empty:
         raise HarnessError("the two folders have no solver, instance, eps and seed in common")
     timed = cases[cases.finished & cases.finished_old]

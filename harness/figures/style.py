@@ -30,7 +30,12 @@ _SETTINGS: Any = {
     # Names come from users, and a dollar sign in one is not mathematics.
     "text.parse_math": False,
     "text.usetex": False,
-    "font.family": "DejaVu Sans",
+    "font.family": "sans-serif",
+    "font.sans-serif": ["DejaVu Sans", "sans-serif"],
+    "axes.titley": 1.0,
+    "figure.autolayout": False,
+    "figure.constrained_layout.use": False,
+    "svg.fonttype": "none",
     "grid.color": "0.92",
     "legend.frameon": False,
     "pdf.fonttype": 42,
@@ -89,7 +94,7 @@ def save(figure: Figure, stem: Path) -> None:
     undated = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
     for suffix in FORMATS:
         figure.savefig(f"{stem}.{suffix}", metadata=undated[suffix])
-        figure.set_layout_engine("none")  # Laying out is the slow part, and once is enough.
+        figure.set_layout_engine(None)  # Laying out is the slow part, and once is enough.
 
 
 def log_axis(axes: Axes, which: Literal["x", "y"]) -> None:

@@ -1,14 +1,13 @@
 """What the supervisor and a worker say to each other."""
 
 import pickle
-import struct
 from dataclasses import dataclass, field
 from typing import Any
 
 from solvers.problem import Int64Array, IntegerArray, Stats
 from solvers.registry import BUNDLED, Guarantee
 
-LENGTH = struct.Struct("<Q")
+HEADER_BYTES = 8
 
 
 @dataclass(frozen=True)
@@ -56,9 +55,9 @@ class Outcome:
     peak_bytes: int | None = None
     indices: Int64Array | None = None
     stats: Stats = field(default_factory=dict)
-    left_processes: bool = False
+    left_running: bool = False
 
 
 def framed(message: Load | Outcome) -> bytes:
     body = pickle.dumps(message, pickle.HIGHEST_PROTOCOL)
-    return LENGTH.pack(len(body)) + body
+    return len(body).to_bytes(HEADER_BYTES) + body

@@ -16,7 +16,7 @@ from pathlib import Path
 import psutil
 
 from harness.supervision.executable import describe_exit
-from harness.supervision.messages import LENGTH, Call, Load, Outcome, Program, framed
+from harness.supervision.messages import HEADER_BYTES, Call, Load, Outcome, Program, framed
 from harness.units import spell_bytes, spell_seconds
 
 _POLL_SECONDS = 0.02
@@ -51,12 +51,13 @@ class Supervisor:
         self._warden: subprocess.Popen[bytes] | None = None
         self._loaded: dict[tuple[Program, str], Outcome] = {}
         self._unloadable: dict[tuple[Program, str], Outcome] = {}
+        self._loaded_bytes = 0
         self._warm: set[tuple[Program, str]] = set()
 
     def load(self, request: Load, time_limit: float, memory_limit: int) -> Outcome:
         """Import a solver, outside every timing, and learn its guarantee."""
         identity = _identity(request)
-        if self._warden and select.select([self._channel], [], [], 0)[0]:
+        if self._warden and self._poll(select.POLLIN, 0):
             self.close()  # It died while idle, which is no fault of the next run.
         if known := self._loaded.get(identity) or self._unloadable.get(identity):
             return known
@@ -80,9 +81,11 @@ class Supervisor:
             long = request.program.bundled and (outcome.seconds or 0) > _BUNDLED_WARM_SECONDS
             if not (long or request.program.command):
                 outcome = self._ask(request, time_limit, request.memory_limit)
-        if outcome.left_processes:
+        if self._warden and self._resident() - self._loaded_bytes > request.memory_limit / 2:
+            self.close()  # Or a leak would get a fresh limit with every run.
+        if outcome.left_running:
             self.close()
-            notes = [outcome.reason, "it left processes running, which were killed"]
+            notes = [outcome.reason, "it left processes or threads running, which were killed"]
             outcome = dataclasses.replace(outcome, reason="; ".join(filter(None, notes)))
         if (outcome.seconds or 0) > time_limit:
             outcome = _timeout(time_limit)
@@ -150,30 +153,36 @@ class Supervisor:
         except BaseException:
             self.close()
             raise
-        if not count and self._warden:
+        if not isinstance(request, Call) and self._warden:
             self._list_family()
+            self._loaded_bytes = self._resident()
         return outcome
 
     def _exchange(self, message: bytes, check: Callable[[], None]) -> Outcome:
-        channel, unsent, reply = self._channel, memoryview(message), bytearray()
-        while len(reply) < LENGTH.size or len(reply) < LENGTH.size + LENGTH.unpack_from(reply)[0]:
-            readable, writable, _ = select.select(
-                [channel], [channel] if unsent else [], [], _POLL_SECONDS
-            )
-            if writable:
-                unsent = unsent[channel.send(unsent) :]
-            if readable:
-                if not (chunk := channel.recv(2**18)):
+        unsent, reply = memoryview(message), bytearray()
+        while True:
+            events = self._poll(select.POLLIN | (select.POLLOUT if unsent else 0), _POLL_SECONDS)
+            if events & select.POLLOUT and unsent:
+                unsent = unsent[self._channel.send(unsent) :]
+            if events & ~select.POLLOUT:
+                if not (chunk := self._channel.recv(2**18)):
                     raise EOFError
                 reply += chunk
+                if len(reply) - HEADER_BYTES >= int.from_bytes(reply[:HEADER_BYTES]):
+                    break
             check()
         try:
-            outcome: Outcome = pickle.loads(reply[LENGTH.size :])
+            outcome: Outcome = pickle.loads(reply[HEADER_BYTES:])
         except Exception:
             raise _LostError(
                 Outcome("error", "the solver wrote into the worker's channel")
             ) from None
         return outcome
+
+    def _poll(self, events: int, seconds: float) -> int:
+        poller = select.poll()
+        poller.register(self._channel, events)
+        return sum(happened for _, happened in poller.poll(seconds * 1000))
 
     def _watch(self, time_limit: float, memory_limit: int, count: int) -> Callable[[], None]:
         """A check to call often, which raises when a limit is passed."""

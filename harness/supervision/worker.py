@@ -7,6 +7,7 @@ import os
 import pickle
 import socket
 import sys
+import threading
 import traceback
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
@@ -17,7 +18,7 @@ import numpy as np
 
 import solvers
 from harness.supervision import executable
-from harness.supervision.messages import LENGTH, Call, Load, Outcome, Program, framed
+from harness.supervision.messages import HEADER_BYTES, Call, Load, Outcome, Program, framed
 from harness.supervision.meter import Meter, release_free_memory
 from solvers.api import check_options
 from solvers.limits import MEMORY_VARIABLE
@@ -69,13 +70,14 @@ def serve(descriptor: int) -> None:
     sys.set_int_max_str_digits(0)
     channel, own_id = socket.socket(fileno=descriptor), os.getpid()
     requests = channel.makefile("rb")
-    while header := requests.read(LENGTH.size):
-        request = pickle.loads(requests.read(LENGTH.unpack(header)[0]))
+    while header := requests.read(HEADER_BYTES):
+        request = pickle.loads(requests.read(int.from_bytes(header)))
         outcome = _call(request) if isinstance(request, Call) else _load(request)
         if os.getpid() != own_id:
             return  # A solver forked, and both copies came back.
+        busy = _has_children() or (threading.active_count() > 1 and not request.program.bundled)
         del request
-        channel.sendall(framed(dataclasses.replace(outcome, left_processes=_has_children())))
+        channel.sendall(framed(dataclasses.replace(outcome, left_running=busy)))
 
 
 @functools.cache
