@@ -20,7 +20,7 @@ def best_subset(items: IntegerArray, target: int, gap: int, work: Counter[str]) 
     the target, and each half inherits a window that is known to hold a sum. The targets on one
     level add up to about one target while the items halve, so all levels cost two top levels.
     """
-    prefix = list(accumulate(items.tolist(), initial=0))
+    prefix: list[int] = list(accumulate(items.tolist(), initial=0))
     taken = np.zeros(len(items), dtype=bool)
 
     def fill(start: int, stop: int, least: int, most: int) -> int:
@@ -40,7 +40,7 @@ def best_subset(items: IntegerArray, target: int, gap: int, work: Counter[str]) 
             work["tables"] += 1
             work["bucket_updates"] += updates
             halves.append(sums)
-        left, right = for_dtype(_best_pair, items)(*halves, most, gap)
+        left, right = for_dtype(_best_pair, items)(halves[0], halves[1], most, gap)
         del halves, sums
         low = min(int(left + right), most - gap)
         high = low + gap

@@ -21,7 +21,7 @@ def reduce_items(ascending: IntegerArray, target: int, gap: int) -> IntegerArray
     tails = np.maximum(stops - fitting, starts + fitting)
     edges = np.column_stack([starts, starts + fitting, tails, stops])
     kept = np.repeat(np.tile([True, False, True], len(starts)), np.diff(edges).ravel())
-    return ascending[kept]
+    return np.compress(kept, ascending)
 
 
 def positions_of(ascending: IntegerArray, items: IntegerArray) -> Int64Array:

@@ -39,7 +39,7 @@ def table_bytes(items: IntegerArray, ceiling: int, gap: int) -> int:
     if not _is_sparse(items, ceiling, gap):
         return 48 * buckets
     per_value = 64 if items.dtype != object else 200 + ceiling.bit_length() // 2
-    return per_value * min(2 * buckets, 2 ** min(len(items), buckets.bit_length() + 1))
+    return per_value * min(2 * buckets, 1 << min(len(items), buckets.bit_length() + 1))
 
 
 def _is_sparse(items: IntegerArray, ceiling: int, gap: int) -> bool:

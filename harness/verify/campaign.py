@@ -1,0 +1,188 @@
+"""Share out the time or the cases among strands, run them, and shrink what fails."""
+
+import contextlib
+import math
+import sys
+import threading
+import time
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+
+from tqdm import tqdm
+
+from harness.entrants import shown_path
+from harness.verify import clmz_checks
+from harness.verify.clmz_checks import MissRate
+from harness.verify.findings import Finding
+from harness.verify.messages import Limits, Subject
+from harness.verify.pool import Pool
+from harness.verify.shrinking import shrink
+from harness.verify.strands import KINDS, Strand, complexity, kinds_for
+
+# A solver that promises only to stay within t needs less of the time.
+_NO_PROMISE_WEIGHT = 0.25
+# With counts, a strand gives up on a solver that answers fewer than one case in this many.
+_MOST_OFFERS_A_CASE = 50
+_MOST_TIMEOUTS = 20
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A campaign ends after `seconds`, or when each solver has answered its number of `cases`.
+
+    `cases` counts small cases, and the other kinds follow in proportion. `rows` is how many
+    findings of each outcome a solver keeps, to be written as rows.
+    """
+
+    solvers: Sequence[str]
+    seconds: float | None = None
+    cases: Mapping[str, int] = field(default_factory=dict)
+    seed: int = 0
+    jobs: int = 1
+    rows: int = 1000
+    timeout: float | None = None
+
+    def limits(self, kind: str, turn: float = 0) -> Limits:
+        small = self.timeout or min(2, max(0.2, (self.seconds or math.inf) / 100))
+        return Limits(small * KINDS[kind].patience, turn, KINDS[kind].table_bytes)
+
+    def quota(self, strand: Strand) -> float:
+        small = self.cases.get(strand.subject.name)
+        return math.inf if small is None else math.ceil(small * KINDS[strand.kind].per_small)
+
+
+@dataclass(frozen=True)
+class Record:
+    """All that a campaign learnt about one solver."""
+
+    subject: Subject
+    strands: list[Strand]
+    counterexamples: list[Finding]
+    miss_rates: list[MissRate]
+
+    @property
+    def failed(self) -> bool:
+        return bool(self.counterexamples) or any(rate.broken for rate in self.miss_rates)
+
+    def counts(self, *kinds: str) -> Counter[str]:
+        chosen = [strand for strand in self.strands if not kinds or strand.kind in kinds]
+        return sum((strand.counts for strand in chosen), Counter())
+
+    def worst(self, side: str) -> Finding | None:
+        found = [strand.worst[side] for strand in self.strands if side in strand.worst]
+        return max(found, key=lambda finding: finding.share(side), default=None)
+
+
+def run_campaign(plan: Plan) -> list[Record]:
+    # The pool closes first, which ends every thread's wait when the campaign is interrupted.
+    with ThreadPoolExecutor(plan.jobs) as threads, contextlib.closing(Pool()) as pool:
+        names = list(dict.fromkeys(plan.solvers))
+        subjects = list(threads.map(pool.subject, names, _labels(names)))
+        strands = [
+            Strand(subject, kind, plan.seed, math.ceil(plan.rows / len(kinds_for(subject))))
+            for kind in KINDS
+            for subject in subjects
+            if kind in kinds_for(subject)
+        ]
+        with contextlib.closing(_Schedule(plan, strands, pool)) as schedule:
+            for job in [threads.submit(schedule.work) for _ in range(plan.jobs)]:
+                job.result()
+        failures = sum(len(_smallest_faults(strands, subject)) for subject in subjects)
+        patience = max(4, (plan.seconds or math.inf) / 4) * min(1, plan.jobs / max(1, failures))
+        return list(threads.map(_concluder(plan, pool, strands, patience), subjects))
+
+
+def _labels(names: list[str]) -> list[str]:
+    shown = [shown_path(name) for name in names]
+    return [
+        f"{label} ({shown[:place].count(label) + 1})" if shown.count(label) > 1 else label
+        for place, label in enumerate(shown)
+    ]
+
+
+class _Schedule:
+    """Hands each free thread the strand that is furthest behind."""
+
+    def __init__(self, plan: Plan, strands: list[Strand], pool: Pool) -> None:
+        self._plan, self._strands, self._pool = plan, strands, pool
+        self._free, self._lock = [*strands], threading.Lock()
+        self._deadline = time.monotonic() + (plan.seconds or math.inf)
+        self._turn = min(0.2, (plan.seconds or math.inf) / (8 * len(strands)))
+        total = sum(map(plan.quota, strands))
+        self._progress = tqdm(
+            total=total if total < math.inf else None,
+            unit=" cases",
+            mininterval=0.2 if sys.stderr.isatty() else 30,
+            maxinterval=60,
+            smoothing=0,
+        )
+
+    def work(self) -> None:
+        try:
+            while strand := self._take():
+                self._give_turn(strand)
+        except BaseException:
+            self._deadline = 0
+            raise
+
+    def close(self) -> None:
+        self._progress.close()
+
+    def _give_turn(self, strand: Strand) -> None:
+        limits = self._plan.limits(strand.kind, self._turn)
+        # Against a clock, a case that finishes slowly still takes the place of a hundred others.
+        slow = limits.seconds / (8 if self._plan.seconds and strand.kind != "large" else 1)
+        start, before = time.monotonic(), strand.counts["cases"]
+        strand.take_turn(self._pool, limits, slow, self._plan.quota(strand) - before)
+        strand.seconds += time.monotonic() - start
+        with self._lock:
+            self._free.append(strand)
+            self._progress.update(strand.counts["cases"] - before)
+
+    def _take(self) -> Strand | None:
+        with self._lock:
+            self._free = list(filter(self._wants_more, self._free))
+            if strand := min(self._free, key=self._lead, default=None):
+                self._free.remove(strand)
+            return strand
+
+    def _wants_more(self, strand: Strand) -> bool:
+        if time.monotonic() > self._deadline:
+            return strand.kind == "small" and not strand.seconds
+        counts, quota = strand.counts, self._plan.quota(strand)
+        hopeless = counts["timeout"] > _MOST_TIMEOUTS + counts["cases"]
+        exhausted = counts["offered"] > _MOST_OFFERS_A_CASE * (quota + 10)
+        return counts["cases"] < quota and not (hopeless or exhausted)
+
+    def _lead(self, strand: Strand) -> float:
+        if not self._plan.seconds:
+            return strand.counts["offered"]  # Solvers that keep in step share cached cases.
+        weight = _NO_PROMISE_WEIGHT if strand.subject.guarantee == "none" else 1
+        return strand.seconds / (weight * KINDS[strand.kind].weight)
+
+
+def _smallest_faults(strands: list[Strand], subject: Subject) -> list[Finding]:
+    found = [f for strand in strands if strand.subject == subject for f in strand.faults.values()]
+    return list({f.fault: f for f in sorted(found, key=complexity, reverse=True)}.values())
+
+
+def _concluder(
+    plan: Plan, pool: Pool, strands: list[Strand], patience: float
+) -> Callable[[Subject], Record]:
+    def conclude(subject: Subject) -> Record:
+        own = [strand for strand in strands if strand.subject == subject]
+        shrunk = [
+            shrink(pool, subject, failure, plan.limits("large"), time.monotonic() + patience)
+            for failure in _smallest_faults(own, subject)
+        ]
+        rates = []
+        for counts in (strand.counts for strand in own if strand.kind == "risky"):
+            trials = min(20_000, 200 + 20 * counts["cases"])
+            rates = clmz_checks.colouring_miss_rates(pool, plan.seed, trials)
+            stated = clmz_checks.RISKY_FAILURE_PROBABILITY
+            rates.append(MissRate("whole runs", counts["cases"], counts["misses"], stated))
+        return Record(subject, own, shrunk, rates)
+
+    return conclude

@@ -1,0 +1,39 @@
+"""The calls into `clmz` that go beyond `solve`. They run in a worker."""
+
+from itertools import pairwise
+from random import Random
+
+import numpy as np
+
+import solvers
+from harness.verify.messages import Call
+
+_RECOVERED = 6
+
+
+def sums_and_subsets(call: Call) -> tuple[list[int], dict[int, list[int]]]:
+    """Every approximate sum, and the subsets recovered for the last and for a few others."""
+    items, target, eps, seed, options = call
+    sums = solvers.approximate_subset_sums(items, target, eps=eps, seed=seed, **options)
+    chosen = [*Random(seed).choices(sums.values, k=_RECOVERED - 1), sums.values[-1]]
+    return sums.values, {value: sums.recover(value) for value in set(chosen)}
+
+
+def colouring_misses(call: Call) -> tuple[int, float, int]:
+    """Colour a subset many times. Return the rounds, the stated bound, and how often it was lost.
+
+    A subset is lost if, in some group, every round puts two of its items into one bucket.
+    """
+    from solvers.clmz.colour_coding import draw_partitions, miss_probability, with_enough_rounds
+
+    groups, buckets, size = (call.options[name] for name in ("groups", "buckets", "subset_size"))
+    colouring = with_enough_rounds(groups, buckets, size, call.options["failure_probability"])
+    assert colouring is not None
+    rng, misses = np.random.default_rng(call.seed), 0
+    for _ in range(call.options["trials"]):
+        stuck = set(range(groups))
+        for partition in draw_partitions(colouring, size, rng):
+            leaves = sorted(partition.tolist())
+            stuck &= {a // buckets for a, b in pairwise(leaves) if a == b}
+        misses += bool(stuck)
+    return colouring.rounds, miss_probability(colouring, size), misses

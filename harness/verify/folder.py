@@ -1,0 +1,65 @@
+"""Run a campaign into a result folder."""
+
+import dataclasses
+from collections.abc import Sequence
+from pathlib import Path
+
+import generators
+from harness.entrants import shown_path
+from harness.errors import HarnessError
+from harness.files import write_atomically
+from harness.folder import claim
+from harness.manifest import MANIFEST, new_manifest, read_manifest, write_manifest
+from harness.table import RUNS, Row, csv_text, write_runs
+from harness.verify import summary
+from harness.verify.campaign import Plan, Record, run_campaign
+
+SUMMARY, CASES, MISS_RATES = "summary.csv", "cases.csv", "miss-rates.csv"
+
+
+def verify(plan: Plan, out: Path) -> list[Record]:
+    """Run a campaign, and write its tables and cases. `harness.report` draws the figures."""
+    if not plan.seconds and set(plan.solvers) - plan.cases.keys():
+        raise HarnessError("a campaign needs a time, or a number of cases for every solver")
+    with claim(out):
+        if (out / MANIFEST).exists() and "campaign" not in read_manifest(out).get("experiment", {}):
+            raise HarnessError(f"{out} holds an experiment's results, so it is left untouched")
+        records = run_campaign(plan)
+        described = dataclasses.asdict(plan) | {
+            "solvers": [record.subject.label for record in records],
+            "cases": {shown_path(name): count for name, count in plan.cases.items()},
+        }
+        write_manifest(out, new_manifest({"campaign": described}))
+        _write_table(out / CASES, _save_cases(records, out))
+        write_runs(out / RUNS, (row for record in records for row in summary.run_rows(record)))
+        _write_table(out / SUMMARY, [summary.summary_row(record) for record in records])
+        rates = [dataclasses.asdict(rate) for record in records for rate in record.miss_rates]
+        _write_table(out / MISS_RATES, rates)
+    return records
+
+
+def _save_cases(records: Sequence[Record], out: Path) -> list[Row]:
+    """The counterexamples of earlier campaigns stay, since they may be hard to find again."""
+    for stale in out.glob("worst/*-*-??????.txt"):
+        stale.unlink()
+    rows: list[Row] = []
+    for record in records:
+        for file, finding in summary.saved_cases(record):
+            (out / file).parent.mkdir(exist_ok=True)
+            known = vars(finding.case.bracket)
+            if finding.judgement:
+                known = known | {"opt_lower": finding.judgement.opt_lower}
+            generators.write_instance(
+                dataclasses.replace(finding.case.instance, **known), out / file
+            )
+            replay = summary.replay_line(record.subject.label, finding, file)
+            row = {"solver": record.subject.label, "file": str(file), "reason": finding.reason}
+            rows.append(row | {"replay": replay})
+    return rows
+
+
+def _write_table(path: Path, rows: Sequence[Row]) -> None:
+    if rows:
+        write_atomically(path, csv_text(list(rows[0]), rows))
+    else:
+        path.unlink(missing_ok=True)

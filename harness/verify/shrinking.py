@@ -1,0 +1,87 @@
+"""Make a failing case as small as it will go while it fails in the same way."""
+
+import dataclasses
+import itertools
+import time
+from collections.abc import Iterator
+from typing import Any
+
+from harness.checker import judge
+from harness.oracles import Bracket
+from harness.verify.cases import Case
+from harness.verify.findings import Finding, examine
+from harness.verify.messages import Limits, Subject
+from harness.verify.pool import Pool
+
+_MOST_ATTEMPTS = 1500
+
+
+def shrink(
+    pool: Pool, subject: Subject, failure: Finding, limits: Limits, deadline: float
+) -> Finding:
+    """Each pass goes on from where it last succeeded, and passes repeat until one gains nothing."""
+    attempts, place, since_gain = 0, 0, 0
+    while attempts < _MOST_ATTEMPTS and time.monotonic() < deadline:
+        case = next(itertools.islice(_simpler(failure.case), place, None), None)
+        if case is None:
+            if since_gain >= place:
+                break
+            place = 0
+            continue
+        attempts += 1
+        finding = _retry(pool, subject, failure, case, limits)
+        if finding.fault == failure.fault:
+            failure, since_gain = finding, 0
+        else:
+            place, since_gain = place + 1, since_gain + 1
+    return failure
+
+
+def _retry(pool: Pool, subject: Subject, failure: Finding, case: Case, limits: Limits) -> Finding:
+    (reply,) = pool.replies(subject.name, failure.task, [case], limits)
+    finding = examine(subject, failure.task, case, reply)
+    if finding.outcome != "undetermined" or failure.fault != "below":
+        return finding
+    # The construction's proof is gone, but any better subset, once checked, proves a shortfall.
+    finer = dataclasses.replace(case, eps=case.eps / 8, options={})
+    (witness,) = pool.replies("kmps", "solve", [finer], limits)
+    if witness.status != "ok":
+        return finding
+    known = judge(case.instance, witness.answer[0], "none", 0, case.bracket)
+    return examine(subject, failure.task, case, reply, Bracket(known.opt_lower, known.opt_upper))
+
+
+def _simpler(case: Case) -> Iterator[Case]:
+    """Fewer items, then smaller and rounder numbers. Every one is simpler, so shrinking ends."""
+    items, target = case.items, case.target
+
+    def changed(items: list[int], target: int | None, **others: Any) -> Case:
+        return dataclasses.replace(case, items=items, target=target, optimum=None, **others)
+
+    for length in _halvings(len(items)):
+        # A few places for each length: a long list that is at its limit fails at all of them.
+        for start in range(0, len(items), max(length, len(items) // 24)):
+            rest = items[:start] + items[start + length :]
+            yield changed(rest, target)
+            if target and 0 < (dropped := sum(items[start : start + length])) <= target:
+                yield changed(rest, target - dropped)
+    for bits in _halvings(max([target or 0, *items]).bit_length()):
+        yield changed([item >> bits for item in items], target and target >> bits)
+    if case.seed:
+        yield changed(items, target, seed=0)
+    if (rounded := float(f"{case.eps:.1g}")) != case.eps and rounded < 1:
+        yield changed(items, target, eps=rounded)
+    for position, item in enumerate(items[:24]):
+        for smaller in _rounder(item):
+            yield changed([*items[:position], smaller, *items[position + 1 :]], target)
+    for smaller in _rounder(target or 0):
+        yield changed(items, smaller)
+
+
+def _halvings(count: int) -> list[int]:
+    return [count >> times for times in range(count.bit_length())]
+
+
+def _rounder(number: int) -> list[int]:
+    unit = 10 ** (len(str(number)) - 1)
+    return sorted({min(1, number), number // 2, number // unit * unit} - {number})

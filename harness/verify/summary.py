@@ -1,0 +1,145 @@
+"""A campaign's records as tables, and as the text that the command prints."""
+
+import shlex
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from harness.analysis.intervals import failure_rate_bound
+from harness.fingerprint import digest
+from harness.table import VERDICTS, Row
+from harness.verify.campaign import Record
+from harness.verify.findings import Finding
+from harness.verify.messages import Subject
+from harness.verify.strands import SIDES, UNANSWERED
+
+_SIZES = ("small", "medium", "large")
+_OUTCOMES = (*VERDICTS, "error", *UNANSWERED, "skipped")
+_TRAITS = ("opt_far_below_t", "defeat_greedy", "partition", "defeat_kk")
+_MOST_ITEMS_SHOWN = 12
+
+
+def summary_row(record: Record) -> Row:
+    counts, drawn = record.counts(), record.counts(*_SIZES)
+    # The adversary's cases depend on earlier answers, so they are no sample of a rate.
+    bound = failure_rate_bound(drawn["failures"], drawn["cases"])
+    has_allowance = record.subject.guarantee in ("strong", "weak")
+    worst = {side: record.worst(side) for side in SIDES}
+    return {
+        "solver": record.subject.label,
+        "guarantee": record.subject.guarantee,
+        "cases": counts["cases"],
+        **{size: record.counts(size)["cases"] for size in _SIZES},
+        "adversary": record.counts(*SIDES)["cases"],
+        "definition_3": record.counts("sums")["cases"],
+        **{name: counts[name] for name in (*_OUTCOMES, *_TRAITS)},
+        **{
+            f"worst_{side}": (round(found.share(side), 4) if found else 0)
+            if has_allowance
+            else None
+            for side, found in worst.items()
+        },
+        "failure_rate_bound": float(f"{bound:.3g}") if record.subject.randomised else None,
+    }
+
+
+def run_rows(record: Record) -> Iterator[Row]:
+    """Rows of runs.csv for the sample, the worst cases and the counterexamples."""
+    sample = [finding for strand in record.strands for finding in strand.sample]
+    worst = filter(None, map(record.worst, SIDES))
+    for finding in dict.fromkeys([*sample, *worst, *record.counterexamples]):
+        case, judged = finding.case, finding.outcome in VERDICTS
+        yield {
+            **vars(finding.judgement or case.bracket),
+            "solver": record.subject.label,
+            "guarantee": record.subject.guarantee,
+            "family": case.family,
+            "instance": case.instance.name,
+            "problem": case.instance.problem,
+            "n": len(case.items),
+            "eps": case.eps,
+            "seed": case.seed,
+            "repeat": 0,
+            "status": "ok" if judged else finding.outcome,
+            "seconds": float(f"{finding.seconds:.3g}"),
+            "target": case.capacity,
+            "verdict": finding.outcome if judged else "",
+            "reason": finding.reason,
+        }
+
+
+def saved_cases(record: Record) -> Iterator[tuple[Path, Finding]]:
+    """The findings that get an instance file, and its place in the result folder."""
+    stem = "".join(c if c.isalnum() else "-" for c in Path(record.subject.label).stem)[:60]
+    named = [("counterexamples", finding.fault, finding) for finding in record.counterexamples]
+    if record.subject.guarantee in ("strong", "weak"):
+        named += [("worst", side, found) for side in SIDES if (found := record.worst(side))]
+    for folder, what, finding in named:
+        content = digest(record.subject.label, finding.case.items, finding.case.target)[:6]
+        yield Path(folder, f"{stem}-{what}-{content}.txt"), finding
+
+
+def replay_line(solver: str, finding: Finding, file: Path) -> str:
+    case = finding.case
+    if finding.task == "sums":
+        read = f"[i] = generators.read_instances({str(file)!r})"
+        settings = f"eps={case.eps}, seed={case.seed}, **{case.options}"
+        call = f"solvers.approximate_subset_sums(i.items, {case.target}, {settings})"
+        return shlex.join(
+            ["python", "-c", f"import generators, solvers; {read}; print({call}.values)"]
+        )
+    options = [f"--option={name}={value}" for name, value in case.options.items()]
+    settings = f"--eps {case.eps} --seed {case.seed}"
+    place = f"./{file}" if str(file).startswith("-") else str(file)
+    return f"{shlex.join(['sumbench', 'solve', place, '--solver', solver, *options])} {settings}"
+
+
+def as_text(records: Sequence[Record], out: Path) -> str:
+    lines = [line for record in records for line in _describe(record, out)]
+    failed = [record.subject.label for record in records if record.failed]
+    unchecked = [record.subject.label for record in records if not record.counts()["cases"]]
+    cases = sum(record.counts()["cases"] for record in records)
+    lines.append(f"FAILED: {', '.join(failed)}." if failed else f"No failure in {cases:,} cases.")
+    if unchecked:
+        lines.append(f"Not checked, having answered no case: {', '.join(unchecked)}.")
+    # A solver's name and its error messages must not drive the terminal.
+    return "\n".join("".join(filter(str.isprintable, line)) for line in lines)
+
+
+def _describe(record: Record, out: Path) -> Iterator[str]:
+    row = summary_row(record)
+
+    def listed(*names: str) -> str:
+        return ", ".join(f"{row[name]:,} {name.replace('_', ' ')}" for name in names if row[name])
+
+    yield f"{row['solver']} ({row['guarantee']}): {listed(*_OUTCOMES) or 'no case'}"
+    yield f"  cases      {listed(*_SIZES, 'adversary', 'definition_3') or 'none'}"
+    yield (
+        f"  hard ones  {row['opt_far_below_t']:,} with OPT < (1-eps) t; {row['defeat_greedy']:,}"
+        f" defeat greedy; {row['defeat_kk']:,} of {row['partition']:,} splits defeat Karmarkar-Karp"
+    )
+    if row["worst_shortfall"] is not None:
+        shares = f"{row['worst_shortfall']:.4g} below OPT, {row['worst_overshoot']:.4g} above t"
+        yield f"  allowance  most used: {shares}"
+    if row["failure_rate_bound"] is not None:
+        yield f"  failures   a rate of at most {row['failure_rate_bound']:.2g}, with 95% confidence"
+    for rate in record.miss_rates:
+        found = (
+            f"{rate.misses:,} misses in {rate.trials:,}, against a bound of {rate.stated_bound:.3g}"
+        )
+        yield f"  colouring  {rate.what}: {found}" + (" (BROKEN)" if rate.broken else "")
+    for file, finding in saved_cases(record):
+        if file.parent.name == "counterexamples":
+            yield from _counterexample(record.subject, finding, out / file)
+    yield ""
+
+
+def _counterexample(subject: Subject, finding: Finding, file: Path) -> Iterator[str]:
+    case, judgement = finding.case, finding.judgement
+    items = case.items if len(case.items) <= _MOST_ITEMS_SHOWN else f"({len(case.items):,} of them)"
+    facts = f"items {items}, {'Partition, ' * (case.target is None)}t = {case.capacity}"
+    if judgement:
+        sign = "=" if judgement.opt_lower == judgement.opt_upper else ">="
+        facts += f", OPT {sign} {judgement.opt_lower}, total = {judgement.total}"
+    yield f"  {'crash' if finding.fault == 'crash' else finding.outcome}: {finding.reason}"
+    yield f"    {facts}"
+    yield f"    {replay_line(subject.name, finding, file)}"
