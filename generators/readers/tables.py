@@ -17,7 +17,14 @@ Row = tuple[int, list[str]]
 
 _SAMPLED_ROWS = 300
 _MOST_TITLE_ROWS = 30
-_TOTAL = re.compile(r"\W*(grand |sub-?)?(totals?|totale|sum|summe|gesamt|somme|suma)\W*", re.I)
+_TOTAL_WORDS = {
+    word + colon
+    for word in (
+        *("total", "totals", "grand total", "subtotal", "sub-total", "sum"),
+        *("totale", "summe", "gesamt", "somme", "suma"),
+    )
+    for colon in ("", ":")
+}
 
 
 def read_table(
@@ -72,8 +79,8 @@ def read_table(
         reading.amounts = reading.amounts._replace(values=reading.amounts.values[:-1])
         reading.notes.append(f"{place(lines[-1])} is a total, and was left out")
         labels = labels[:-1]
-    if subtotals := {label for label in set(labels) if len(label) < 16 and _TOTAL.fullmatch(label)}:
-        line = lines[min(map(labels.index, subtotals))]
+    if not _TOTAL_WORDS.isdisjoint(map(str.lower, labels)):
+        line = next(lines[i] for i, label in enumerate(labels) if label.lower() in _TOTAL_WORDS)
         reading.notes.append(f"{place(line)} is labelled as a total, but was read as an item")
     reading.labels = labels if labelled is not None else None
     return reading
@@ -166,7 +173,7 @@ def _ends_with_total(
     if options.last_row:
         return options.last_row == "total"
     adds_up = len(amounts.values) > 1 and amounts.values[:-1].sum() == amounts.values[-1]
-    if not any(map(_TOTAL.fullmatch, row)):
+    if _TOTAL_WORDS.isdisjoint(cell.strip().lower() for cell in row):
         return bool(adds_up) and unnamed
     if not adds_up:
         raise InstanceError(

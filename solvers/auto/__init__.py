@@ -5,6 +5,7 @@ returned only after that first inequality has been checked in integers. Predicte
 is tried and in which order, so a wrong prediction can cost time but not the guarantee.
 """
 
+import math
 import numbers
 from fractions import Fraction
 
@@ -19,7 +20,7 @@ from solvers.registry import BUNDLED
 
 # Probes may take this share of the time that the quickest sure method would, within these limits.
 _PROBE_SHARE = 0.15
-_LEAST_PROBE_SECONDS, _MOST_PROBE_SECONDS = 6e-4, 1.0
+_LEAST_PROBE_SECONDS, _MOST_PROBE_SECONDS = 4.5e-4, 1.0
 
 
 def solve(problem: Problem, max_seconds: float = 600) -> Answer:
@@ -34,8 +35,8 @@ def solve(problem: Problem, max_seconds: float = 600) -> Answer:
     search.bound_by_count()
 
     plan = _plan(search, search.eps, max_seconds)
-    seconds = _PROBE_SHARE * plan[0][0].seconds if plan else _MOST_PROBE_SECONDS
-    seconds = min(max(seconds, _LEAST_PROBE_SECONDS), _MOST_PROBE_SECONDS)
+    sure = plan[0][0].seconds if plan else math.inf
+    seconds = min(max(_PROBE_SHARE * sure, _LEAST_PROBE_SECONDS), sure / 2, _MOST_PROBE_SECONDS)
     for probe in PROBES:
         if search.is_proved():
             break

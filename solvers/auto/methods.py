@@ -105,9 +105,13 @@ def _bits_cost(search: Search, _: Fraction) -> Cost | None:
     return Cost(4e-7 * search.n + 8e-11 * bits, bits / 7) if bits < 2**26 else None
 
 
+def _runs_cost(search: Search, _: Fraction) -> Cost | None:
+    return None if search.items.dtype == object else Cost(3e-5 * search.n + 2e-8 * small.MOST_RUNS)
+
+
 def _dp_cost(search: Search, _: Fraction) -> Cost:
     target = min(search.target, _HUGE)
-    return Cost(search.n * (3e-6 + 3e-12 * target), target / 4)
+    return Cost(search.n * (3e-6 + 2e-11 * target), target / 4)
 
 
 def _mitm_cost(search: Search, _: Fraction) -> Cost:
@@ -138,7 +142,7 @@ def _kmps_cost(search: Search, eps: Fraction) -> Cost:
     buckets = min(buckets, 2 ** min(count // 2 + 1, 100))
     # With little to round away, it runs on Python's integers.
     interpreted = search.target >= INT64_TOTAL_LIMIT // 2 and eps * 2**56 < search.n
-    update = 4e-7 if interpreted else 5e-10
+    update = 4e-7 if interpreted else 1.2e-9
     seconds = 2e-8 * search.n * _slowdown(search) + kept * (3e-6 + update * buckets)
     return Cost(seconds, buckets * (200 if interpreted else 48))
 
@@ -146,13 +150,14 @@ def _kmps_cost(search: Search, eps: Fraction) -> Cost:
 def _clmz_cost(search: Search, eps: Fraction) -> Cost | None:
     if eps * 2**40 < 1:
         return None
-    steps = _large_items(search, eps)[1]
+    count, steps = _large_items(search, eps)
+    seconds = 3e-3 + 1e-7 * search.n + 4.5e-8 * steps * min(count, steps) ** 0.4
     # On Subset Sum it may prove nothing, so it has to be well ahead to be worth a try.
     risk = 1 if search.partition else 4
-    return Cost(risk * (0.02 + 1e-7 * search.n + 6e-6 * steps), 1500 * steps)
+    return Cost(risk * seconds, 1000 * steps)
 
 
-# Each may find a subset close enough to the bound. They run in this order while time allows.
+# Each may settle the instance, at little cost if not. They run in this order while time allows.
 PROBES = (
     Method("greedy", _linear(3e-5, 0), exchanges.largest_first),
     Method("window", _linear(3e-5, 0), exchanges.sliding_window),
@@ -160,6 +165,7 @@ PROBES = (
     Method("refill", _linear(2e-4, 6e-8), exchanges.refill_pairs),
     _differencing(sample=700, core=24),
     _differencing(sample=5_000, core=30),
+    Method("runs", _runs_cost, small.merge_runs),
     _differencing(sample=30_000, core=36),
     _differencing(sample=200_000, core=44),
 )

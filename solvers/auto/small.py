@@ -5,6 +5,8 @@ import numpy as np
 from solvers.auto.search import Search
 from solvers.problem import Int64Array, IntegerArray
 
+MOST_RUNS = 3_000_000
+
 
 def best_subset(values: IntegerArray, target: int) -> Int64Array:
     """Meet in the middle, for a target that is not negative."""
@@ -35,6 +37,32 @@ def shift_bits(search: Search) -> None:
             taken.append(index)
             rest -= items[index]
     search.tighten("bits", search.offer("bits", np.array(taken, dtype=np.int64)))
+
+
+def merge_runs(search: Search) -> None:
+    """The same programme on runs of consecutive sums, which stay few where items form clusters.
+
+    It gives up once it has stored `MOST_RUNS` of them.
+    """
+    items, target = search.ascending.tolist(), search.target
+    starts = ends = np.zeros(1, dtype=np.int64)
+    rows, stored = [], 0
+    for item in items:
+        rows.append((starts, ends))
+        if (stored := stored + len(starts)) > MOST_RUNS:
+            return
+        fitting = starts.searchsorted(target - item, "right")
+        # The union of intervals needs their starts and ends in order, but not in pairs.
+        starts = np.sort(np.append(starts, starts[:fitting] + item), kind="stable")
+        ends = np.sort(np.append(ends, ends[:fitting] + item), kind="stable")
+        apart = starts[1:] > ends[:-1] + 1
+        starts, ends = starts[np.append(True, apart)], ends[np.append(apart, True)]
+    rest, taken = min(int(ends[-1]), target), []
+    for rank, (starts, ends) in reversed(list(enumerate(rows))):
+        if ends[starts.searchsorted(rest, "right") - 1] < rest:
+            taken.append(rank)
+            rest -= items[rank]
+    search.tighten("runs", search.offer("runs", search.order[taken]))
 
 
 def _sums(values: IntegerArray) -> IntegerArray:

@@ -41,11 +41,11 @@ def test_the_answer_is_within_eps_of_a_true_bound(items, percent, eps):
     assert (1 - eps) * found.upper_bound <= found.total <= best <= found.upper_bound
 
 
-@pytest.mark.parametrize("method", [*methods.PROBES[:4], *methods.METHODS], ids=lambda m: m.name)
+@pytest.mark.parametrize("method", [*methods.PROBES[:7], *methods.METHODS], ids=lambda m: m.name)
 @settings(max_examples=40)
 @given(items=ITEMS, percent=PERCENT, eps=EPS)
 def test_each_method_keeps_the_optimum_between_subset_and_bound(method, items, percent, eps):
-    if method.name in ("bits", "dp"):
+    if method.name in ("bits", "dp", "runs"):
         items = [item % 5000 + 1 for item in items]
     search, target = search_of(items, percent, eps)
     search.bound_by_count()
@@ -54,7 +54,7 @@ def test_each_method_keeps_the_optimum_between_subset_and_bound(method, items, p
     answer = search.answer()
     assert len(set(answer.indices.tolist())) == len(answer.indices)
     assert sum(items[i] for i in answer.indices) <= optimum(items, target) <= answer.upper_bound
-    if method in methods.METHODS and method.is_sure(search):
+    if method.name == "runs" or (method in methods.METHODS and method.is_sure(search)):
         assert search.is_proved()
 
 
@@ -85,6 +85,14 @@ def test_cheap_bounds_prove_optima_that_no_table_could_hold(family, n, proof):
     instance = generate(family, n)
     found = solve(instance.items, instance.target, eps=0)
     assert (found.total, found.stats["bound_from"]) == (found.upper_bound, proof)
+
+
+def test_clustered_items_are_solved_exactly_whatever_the_target_s_size():
+    items = [2**50 // 2**k + j for k in range(4) for j in range(25)] + list(range(1, 40))
+    found = solve(items, 2**51 - 5, eps=0)
+    # Fifteen steps of 2^47 fit. The most is added by thirteen single steps and one double.
+    assert found.total == found.upper_bound == 15 * 2**47 + sum(range(12, 25)) + 24 + sum(range(40))
+    assert found.stats["bound_from"] == "runs"
 
 
 @pytest.mark.parametrize("certain", [0, 1])
