@@ -1,5 +1,6 @@
 """The `sumbench` command. A subcommand is imported only when it is called, to keep --help quick."""
 
+import gc
 import importlib
 import os
 import sys
@@ -27,6 +28,8 @@ class LazyGroup(click.Group):
         return list(SUMMARIES)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        # Imports and large tables make many objects and no garbage, which default settings rescan.
+        gc.set_threshold(200_000)
         if cmd_name not in SUMMARIES:
             return None
         command: click.Command = importlib.import_module(f"harness.commands.{cmd_name}").command

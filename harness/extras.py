@@ -4,23 +4,34 @@ import dataclasses
 from pathlib import Path
 
 import generators
-from harness.experiment import Experiment, LiteralSize, Tree
+from harness.experiment import Extras, LiteralSize, Tree
 from harness.files import write_atomically
+from harness.supervision.cores import usable_count
 from harness.table import Row, csv_text
+from solvers.registry import BUNDLED
 
-CAMPAIGN, TREE, LITERAL = "verify", "tree.csv", "literal.csv"
+TREE, LITERAL = "tree.csv", "literal.csv"
+CAMPAIGN, CAMPAIGN_SUMMARY = "verify", "summary.csv"
+_CAMPAIGN_JOBS, _CAMPAIGN_ROWS = 4, 100
 
 
-def store_extras(experiment: Experiment, out: Path) -> None:
-    if extras := experiment.reproduce:
-        _store(out / TREE, _levels(extras.tree))
-        _store(out / LITERAL, [_constants(size) for size in extras.literal])
+def store_extras(extras: Extras, out: Path) -> bool:
+    """Return whether every solver came through the campaign."""
+    from harness.verify.campaign import Plan
+    from harness.verify.folder import verify
+
+    _store(out / TREE, _levels(extras.tree))
+    _store(out / LITERAL, [_constants(size) for size in extras.literal])
+    jobs = min(usable_count(), _CAMPAIGN_JOBS)
+    plan = Plan(tuple(BUNDLED), extras.verify, jobs=jobs, rows=_CAMPAIGN_ROWS)
+    return not any(record.failed for record in verify(plan, out / CAMPAIGN))
 
 
 def _levels(tree: Tree) -> list[Row]:
     from solvers.clmz import trace_levels
 
     instance = generators.generate(tree.family, tree.n, tree.eps, tree.seed)
+    trace_levels(instance.items[:100], eps=1e-3)  # A warm-up, since the levels are timed.
     levels = trace_levels(instance.items, instance.target, eps=tree.eps, seed=tree.seed)
     return [{"instance": instance.name, "eps": tree.eps} | dataclasses.asdict(v) for v in levels]
 
@@ -29,7 +40,7 @@ def _constants(size: LiteralSize) -> Row:
     from solvers.clmz.literal import literal_constants
 
     constants = literal_constants(size.beta, size.eps, size.failure_probability)
-    return size.model_dump() | dataclasses.asdict(constants)
+    return dataclasses.asdict(constants)
 
 
 def _store(path: Path, rows: list[Row]) -> None:

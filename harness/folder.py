@@ -4,7 +4,7 @@ import contextlib
 import fcntl
 import os
 import time
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 
 from harness.errors import HarnessError
@@ -42,17 +42,27 @@ def claim(folder: Path) -> Iterator[None]:
             lock.unlink(missing_ok=True)
 
 
-def stored_rows(folder: Path) -> dict[str, Row]:
-    """Every row that the folder has ever finished, by key. The newest of a key wins."""
-    return _by_key(folder / RETIRED) | _by_key(folder / RUNS)
+class Archive:
+    """Every row that a folder has ever finished. Of two with one key, that of runs.csv wins."""
 
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self._retired, self._current = _by_key(folder / RETIRED), _by_key(folder / RUNS)
+        self.rows = self._retired | self._current
 
-def keep_only(folder: Path, kept: Iterable[Row], stored: Mapping[str, Row]) -> None:
-    """Rewrite runs.csv. Other rows retire, and come back if an experiment asks for them again."""
-    rows = {row["key"]: row for row in kept}
-    if leaving := {key: row for key, row in stored.items() if key not in rows}:
-        write_runs(folder / RETIRED, (_by_key(folder / RETIRED) | leaving).values())
-    write_runs(folder / RUNS, rows.values())
+    def keep_only(self, kept: Mapping[str, Row]) -> None:
+        """Leave these in runs.csv. Others retire, and come back if an experiment asks for them."""
+        if leaving := {key: row for key, row in self._current.items() if key not in kept}:
+            write_runs(self._folder / RETIRED, (self._retired | leaving).values())
+        if kept.keys() != self._current.keys() or not self._can_be_appended_to():
+            write_runs(self._folder / RUNS, kept.values())
+
+    def _can_be_appended_to(self) -> bool:
+        """Not if its last line is torn, or if another program has saved it in its own way."""
+        path = self._folder / RUNS
+        data = path.read_bytes() if path.exists() else b""
+        as_written = data.startswith(csv_text(list(COLUMNS), []).encode()) and data.endswith(b"\n")
+        return as_written and data.count(b"\n") == len(self._current) + 1
 
 
 def _by_key(path: Path) -> dict[str, Row]:

@@ -57,10 +57,12 @@ def measure(
     """Bring runs.csv to exactly one row for each run. The caller holds the folder."""
     if jobs < 1:
         raise HarnessError(f"jobs must be at least 1, not {jobs}")
-    stored = store.stored_rows(out)
-    done = still_valid(runs, stored)
-    pending = [one for one in runs if one.key not in done]
     previous = read_manifest(out) if (out / MANIFEST).exists() else {}
+    if "campaign" in previous.get("experiment", {}):
+        raise HarnessError(f"{out} holds a campaign of `sumbench verify`, so it is left untouched")
+    archive = store.Archive(out)
+    done = still_valid(runs, archive.rows)
+    pending = [one for one in runs if one.key not in done]
     described = _without_paths(experiment.model_dump(mode="json", exclude_unset=True))
     # The date and commit are those of the last measurement, so a plain resume keeps them.
     manifest = (new_manifest({}) if pending else previous) | {
@@ -71,12 +73,12 @@ def measure(
         print(f"{len(done):,} of {len(runs):,} runs are done already", file=sys.stderr)
     if not pending:
         write_manifest(out, manifest)
-        store.keep_only(out, done.values(), stored)
+        archive.keep_only(done)
         return
     with _pool(pending, jobs, scheduler) as pool:
         _check(pending, pool)
         write_manifest(out, manifest)
-        store.keep_only(out, done.values(), stored)
+        archive.keep_only(done)
         _work_through(Agenda(runs, done, experiment.order_seed), len(pending), pool, out, manifest)
 
 

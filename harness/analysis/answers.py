@@ -10,7 +10,7 @@ from harness.analysis.crossovers import crossover
 from harness.analysis.curves import EPS_AXIS, Curve, Panel
 from harness.analysis.fits import host_note
 from harness.analysis.intervals import failure_rate_bound
-from harness.table import STATUSES
+from harness.table import STATUSES, VERDICTS
 from harness.units import spell_power, spell_seconds
 from solvers.registry import BUNDLED
 
@@ -19,6 +19,7 @@ PAPER = "clmz"
 NEAR_LINEAR = 1.35
 LEAST_SIZES, LEAST_SPAN = 3, 30
 _MOST_LINES = 6
+_OUTCOMES = (*VERDICTS, *STATUSES[1:])
 
 
 @dataclass(frozen=True)
@@ -28,9 +29,7 @@ class Answer:
     evidence: list[str]
 
 
-def three_answers(
-    runs: pd.DataFrame, panels: list[Panel], campaign: pd.DataFrame | None
-) -> list[Answer]:
+def three_answers(runs: pd.DataFrame, panels: list[Panel], campaign: pd.DataFrame) -> list[Answer]:
     return [_scaling(panels), _guarantees(runs, campaign), _comparison(panels)]
 
 
@@ -79,11 +78,11 @@ def _scaling(panels: list[Panel]) -> Answer:
     for solver in solvers[:_MOST_LINES]:
         found = [(near_linear(c), panel.title) for panel, c in fitted if c.solver == solver]
         parts = [
-            f"{word} on {', '.join(titles)}"
-            for word in ("yes", "unclear", "no")
+            f"{word or 'too short a range to tell'} on {', '.join(titles)}"
+            for word in ("yes", "unclear", "no", "")
             if (titles := [title for result, title in found if result == word])
         ]
-        verdicts.append(f"{solver}: {'; '.join(parts) or 'the range is too short to tell'}.")
+        verdicts.append(f"{solver}: {'; '.join(parts)}.")
     evidence = [_exponent_line(p, c) for p, c in fitted if c.guarantee != "none" or not promising]
     rule = f"Yes means that the exponent's 95% interval ends at {NEAR_LINEAR} or below."
     return Answer(question, " ".join(verdicts), [*_shortened(evidence, "fits.csv"), rule])
@@ -98,29 +97,34 @@ def _exponent_line(panel: Panel, curve: Curve) -> str:
     return "; ".join(filter(None, [line, *notes]))
 
 
-def _guarantees(runs: pd.DataFrame, campaign: pd.DataFrame | None) -> Answer:
-    tables = {"Runs": runs} | ({} if campaign is None else {"Campaign": campaign})
-    judged = pd.concat([table[["solver", "verdict"]] for table in tables.values()])
-    broken = Counter(judged.solver[judged.verdict.isin(["violation", "invalid"])])
-    passed, open_ = (int((judged.verdict == word).sum()) for word in ("pass", "undetermined"))
-    if broken:
-        verdict = "No: " + ", ".join(f"{name} failed {n:,}" for name, n in broken.items()) + "."
-    elif passed:
-        verdict = f"Yes, in all {passed:,} answers that could be decided."
+def wrong_answers(runs: pd.DataFrame, campaign: pd.DataFrame) -> Counter[str]:
+    """By solver. `campaign` is the summary that `verify` writes, for which a crash is a failure."""
+    wrong = Counter(runs.solver[runs.verdict.isin(["violation", "invalid"])].tolist())
+    for row in campaign.to_dict("records"):
+        wrong[row["solver"]] += row["violation"] + row["invalid"] + row["error"]
+    return +wrong
+
+
+def _guarantees(runs: pd.DataFrame, campaign: pd.DataFrame) -> Answer:
+    tallies = {
+        "Runs": Counter(runs.verdict.where(runs.status == "ok", runs.status).tolist()),
+        "Campaign": Counter(
+            {word: int(campaign[word].sum()) for word in _OUTCOMES if word in campaign}
+        ),
+    }
+    overall = tallies["Runs"] + tallies["Campaign"]
+    if wrong := wrong_answers(runs, campaign):
+        verdict = "No: " + ", ".join(f"{name} failed {n:,}" for name, n in wrong.items()) + "."
+    elif overall["pass"]:
+        verdict = f"Yes, in all {overall['pass']:,} answers that could be decided."
     else:
         verdict = "Unknown: no answer could be decided."
-    evidence = [f"{name}: {_tally(table)}" for name, table in tables.items()]
-    if open_:
-        evidence.append(f"{open_:,} undetermined answers are not counted as passes.")
+    evidence = [
+        f"{name}: " + ", ".join(f"{tally[w]:,} {w}" for w in _OUTCOMES if tally[w] or w in VERDICTS)
+        for name, tally in tallies.items()
+        if tally.total()
+    ]
     return Answer("Did the guarantees hold?", verdict, evidence + _failure_bounds(runs))
-
-
-def _tally(runs: pd.DataFrame) -> str:
-    verdicts, statuses = Counter(runs.verdict.tolist()), Counter(runs.status.tolist())
-    counts = [f"{verdicts[word]:,} {word}" for word in ("pass", "violation", "invalid")]
-    counts.append(f"{verdicts['undetermined']:,} undetermined")
-    counts += [f"{statuses[word]:,} {word}" for word in STATUSES[1:] if statuses[word]]
-    return ", ".join(counts)
 
 
 def _failure_bounds(runs: pd.DataFrame) -> list[str]:

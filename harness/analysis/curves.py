@@ -27,7 +27,11 @@ class Curve:
     has_options: bool = False
     cases: dict[float, list[Case]] = field(default_factory=lambda: defaultdict(list))
 
-    def samples(self, measure: str = "seconds") -> fitting.Samples:
+    def __post_init__(self) -> None:
+        # Every table and figure asks again, and none before the last case is added.
+        self.samples, self.fit = functools.cache(self._samples), functools.cache(self._fit)
+
+    def _samples(self, measure: str = "seconds") -> fitting.Samples:
         """Only sizes at which every run finished: the survivors of a limit are the quick ones."""
         return {
             x: {f"{case['instance']} {case['seed']}": case[measure] for case in cases}
@@ -35,16 +39,16 @@ class Curve:
             if all(case["finished"] and case[measure] > 0 for case in cases)
         }
 
-    def fit(self, measure: str) -> fitting.Fit | None:
+    def _fit(self, measure: str) -> fitting.Fit | None:
         return fitting.fit(self.samples(measure), FLOORS.get(measure, 0))
 
-    @functools.cached_property
+    @property
     def time_fit(self) -> fitting.Fit | None:
         return self.fit("seconds")
 
     @functools.cached_property
     def times(self) -> dict[float, float]:
-        return fitting.typical(self.samples())
+        return fitting.typical(self.samples("seconds"))
 
     @functools.cached_property
     def time_bounds(self) -> dict[float, float]:
@@ -63,7 +67,7 @@ class Curve:
     def censored(self) -> list[float]:
         return sorted(x for x, cases in self.cases.items() if not all(c["finished"] for c in cases))
 
-    @property
+    @functools.cached_property
     def hosts(self) -> list[str]:
         finished = (case for cases in self.cases.values() for case in cases if case["finished"])
         return sorted({host for case in finished for host in case["hosts"]})

@@ -1,10 +1,11 @@
+import sys
 from pathlib import Path
 
 import click
 
 from harness.commands import options
 from harness.experiment import read_experiment
-from harness.extras import store_extras
+from harness.extras import CAMPAIGN, store_extras
 from harness.folder import claim
 from harness.plan import plan
 from harness.runner import measure
@@ -29,5 +30,9 @@ def command(profile: str, out: Path, jobs: int, scheduler: str | None) -> None:
     runs = plan(experiment, PROFILES)
     with claim(out):
         measure(experiment, runs, out, jobs, scheduler)
-        store_extras(experiment, out)
+        assert experiment.reproduce
+        sound = store_extras(experiment.reproduce, out)
         options.conclude(out)
+    if not sound:
+        click.echo(f"The campaign failed: see the tables in {out / CAMPAIGN}")
+        sys.exit(1)

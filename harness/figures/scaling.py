@@ -2,16 +2,18 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from itertools import combinations
 from typing import Any
 
+import numpy as np
 import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from harness.analysis.answers import PAPER
-from harness.analysis.crossovers import crossover
+from harness.analysis.crossovers import Crossover, crossover
 from harness.analysis.curves import EPS_AXIS, Curve, Panel
 from harness.analysis.fits import host_note
 from harness.analysis.fitting import local_slopes, typical
@@ -20,9 +22,6 @@ from harness.table import STAT_PREFIX
 from harness.units import spell_power
 
 MOST_PANELS = 15
-# A panel, the curves to draw in it, and their measure.
-Plot = tuple[Panel, list[Curve], str]
-
 _LABELS = {"seconds": "seconds", "peak_bytes": "peak bytes"}
 _STOPPED = {
     "timeout": ("x", "timed out"),
@@ -31,21 +30,38 @@ _STOPPED = {
 }
 
 
+@dataclass(frozen=True)
+class Plot:
+    """Curves of one panel. With the measure `work`, each solver shows a counter of its own."""
+
+    panel: Panel
+    curves: list[Curve]
+    measure: str = "seconds"
+    counters: Mapping[str, str] = field(default_factory=dict)
+
+    def measure_of(self, curve: Curve) -> str:
+        return self.counters.get(curve.solver, self.measure)
+
+
 def scaling_figure(plots: Sequence[Plot], looks: Mapping[str, Look]) -> Figure:
     figure, grid = _grid(len(plots))
     marks: dict[str, Line2D] = {}
-    for axes, (panel, curves, measure) in zip(grid, plots, strict=True):
-        for curve in curves:
-            marks |= _draw_curve(axes, curve, measure, looks[curve.solver])
+    for axes, plot in zip(grid, plots, strict=True):
+        entries = []
+        for curve in plot.curves:
+            marks |= _draw_curve(axes, curve, plot.measure_of(curve), looks[curve.solver])
+            entries.append((looks[curve.solver].handle(), _label(curve, plot.measure_of(curve))))
         log_axis(axes, "x")
         log_axis(axes, "y")
-        _draw_guides(axes, panel, curves, measure)
-        if measure == "seconds":
-            _draw_crossover(axes, curves)
-        labels = [_label(curve, measure) for curve in curves]
-        handles = [looks[curve.solver].handle() for curve in curves]
+        crossing = _crossover(plot.curves) if plot.measure == "seconds" else None
+        _draw_guides(axes, plot, len(entries) + bool(crossing))
+        if crossing:
+            line = axes.axvline(crossing.size, ymax=0.7, color="0.3", linewidth=0.9, linestyle=":")
+            names = f"{shortened(crossing.ahead, 16)} overtakes {shortened(crossing.behind, 16)}"
+            entries.append((line, f"{names} at {spell_power(crossing.size)}"))
+        handles, labels = zip(*entries, strict=True)
         axes.legend(handles, labels, fontsize=8, loc="upper left", handlelength=3, labelspacing=0.2)
-        _name(axes, panel, curves, _LABELS.get(measure, measure.removeprefix(STAT_PREFIX)))
+        _name(axes, plot, _LABELS.get(plot.measure, plot.measure))
     marks["reference slope"] = Line2D([], [], color=GUIDE, linewidth=0.7)
     title = "Beside each solver: its exponent [95% interval]"
     figure.legend(marks.values(), marks, loc="outside lower center", ncols=3, title=title)
@@ -55,18 +71,18 @@ def scaling_figure(plots: Sequence[Plot], looks: Mapping[str, Look]) -> Figure:
 def slopes_figure(plots: Sequence[Plot], looks: Mapping[str, Look]) -> Figure:
     """The slope from each size to the next, beside what logarithmic factors would give."""
     figure, grid = _grid(len(plots))
-    for axes, (panel, curves, measure) in zip(grid, plots, strict=True):
-        for curve in curves:
-            slopes = local_slopes(curve.samples(measure))
+    for axes, plot in zip(grid, plots, strict=True):
+        for curve in plot.curves:
+            slopes = local_slopes(curve.samples())
             middles = [math.sqrt(low * high) for low, high in slopes]
             axes.plot(middles, list(slopes.values()), **looks[curve.solver].line)
-        sizes = [x for x in panel.sizes if x >= 20]
+        sizes = [x for x in plot.panel.sizes if x >= 20]
         axes.plot(sizes, [1 + 3 / math.log(x) for x in sizes], color=GUIDE, linewidth=0.9, ls=":")
         for slope in (1, 2):
             axes.axhline(slope, color=GUIDE, linewidth=0.7)
         log_axis(axes, "x")
-        _name(axes, panel, curves, "local slope of time")
-    solvers = dict.fromkeys(curve.solver for _, curves, _ in plots for curve in curves)
+        _name(axes, plot, "local slope of time")
+    solvers = dict.fromkeys(curve.solver for plot in plots for curve in plot.curves)
     handles = [*(looks[name].handle() for name in solvers), Line2D([], [], color=GUIDE, ls=":")]
     labels = [*map(shortened, solvers), "x log³ x"]
     figure.legend(handles, labels, loc="outside lower center", ncols=min(2 * len(plots), 6))
@@ -80,8 +96,9 @@ def _grid(count: int) -> tuple[Figure, list[Axes]]:
     return figure, [figure.add_subplot(rows, columns, place + 1) for place in range(count)]
 
 
-def _name(axes: Axes, panel: Panel, curves: list[Curve], measure: str) -> None:
-    title = shortened(panel.title) + (f" ({note})" if (note := host_note(*curves)) else "")
+def _name(axes: Axes, plot: Plot, measure: str) -> None:
+    panel, note = plot.panel, host_note(*plot.curves)
+    title = shortened(panel.title) + (f" ({note})" if note else "")
     axis = "1/eps (n grows with it)" if panel.tied else panel.axis
     axes.set(title=title, xlabel=axis, ylabel=measure)
 
@@ -89,7 +106,8 @@ def _name(axes: Axes, panel: Panel, curves: list[Curve], measure: str) -> None:
 def _label(curve: Curve, measure: str) -> str:
     fit = curve.fit(measure)
     shown = f": {fit.exponent:.2f}" if fit and not fit.mostly_fixed_cost else ""
-    return shortened(curve.solver, 32) + shown
+    counter = "" if measure in _LABELS else " " + measure.removeprefix(STAT_PREFIX)
+    return shortened(curve.solver, 32) + counter + shown
 
 
 def _draw_curve(axes: Axes, curve: Curve, measure: str, look: Look) -> dict[str, Line2D]:
@@ -113,41 +131,34 @@ def _draw_curve(axes: Axes, curve: Curve, measure: str, look: Look) -> dict[str,
     return marks
 
 
-def _draw_guides(axes: Axes, panel: Panel, curves: list[Curve], measure: str) -> None:
-    """Reference slopes, in the corner that rising curves leave empty, and room for the legend."""
-    (left, right), (bottom, top) = axes.get_xlim(), axes.get_ylim()
-    bottom, top = (
-        bottom / (top / bottom) ** 0.08,
-        top * (top / bottom) ** min(0.05 * len(curves), 0.6),
-    )
-    top = max(top, bottom * 10)
-    slopes = (1, 2) if panel.axis == EPS_AXIS and measure != "peak_bytes" else (1,)
-    run = min((right / left) ** 0.22, (top / bottom) ** (0.25 / slopes[-1]))
-    x, y = right / (right / left) ** 0.06 / run, bottom * (top / bottom) ** 0.03
+def _draw_guides(axes: Axes, plot: Plot, legend_lines: int) -> None:
+    """Reference slopes, in the lowest gap on the right that holds them. All is in decades."""
+    (left, right), (bottom, top) = np.log10(axes.get_xlim()), np.log10(axes.get_ylim())
+    top = max(top + (top - bottom) * min(0.05 * legend_lines, 0.6), bottom + 1)
+    slopes = (1, 2) if plot.panel.axis == EPS_AXIS and plot.measure != "peak_bytes" else (1,)
+    run = min(0.2 * (right - left), 0.17 * (top - bottom) / slopes[-1])
+    x, rise, margin = right - 0.06 * (right - left) - run, run * slopes[-1], 0.03 * (top - bottom)
+    drawn = [np.log10(np.asarray(line.get_xydata(), dtype=float)) for line in axes.lines]
+    spans = [np.interp([x, right], *line.T) for line in drawn if len(line) and line[-1, 0] >= x]
+    blocked = sorted((span.min(), span.max()) for span in spans)
+    y = bottom + margin
+    for low, high in blocked:
+        if y + rise + margin > low:
+            y = max(y, high + margin)
+    if y + rise + margin > top:
+        y = min(bottom + margin, blocked[0][0] - margin - rise)
     for slope in slopes:
-        axes.plot([x, x * run], [y, y * run**slope], color=GUIDE, linewidth=0.7)
-        axes.text(x * run, y * run**slope, f" {slope}", color="0.35", fontsize=8, va="center")
-    axes.set(xlim=(left, right), ylim=(bottom, top))
+        ends = 10 ** np.array([[x, x + run], [y, y + run * slope]])
+        axes.plot(*ends, color=GUIDE, linewidth=0.7)
+        axes.text(ends[0, 1], ends[1, 1], f" {slope}", color="0.35", fontsize=8, va="center")
+    axes.set(xlim=(10**left, 10**right), ylim=(10 ** min(bottom, y - margin), 10**top))
     log_axis(axes, "y")
 
 
-def _draw_crossover(axes: Axes, curves: list[Curve]) -> None:
-    """Mark one: the last that was measured, of the paper's scheme if it is there."""
+def _crossover(curves: list[Curve]) -> Crossover | None:
+    """The one to mark: the last that was measured, of the paper's scheme if it is there."""
     promising = [curve for curve in curves if curve.guarantee in ("strong", "weak")]
     pairs = list(combinations(promising, 2))
     pairs = [pair for pair in pairs if PAPER in (pair[0].solver, pair[1].solver)] or pairs
     found = [c for pair in pairs if (c := crossover(*pair)) and c.kind == "measured"]
-    if found:
-        last = max(found, key=lambda crossing: crossing.size)
-        axes.axvline(last.size, ymax=0.7, color=GUIDE, linewidth=0.8, linestyle=":")
-        text = f"{shortened(last.ahead, 16)} passes {shortened(last.behind, 16)}"
-        axes.annotate(
-            f"{text}\nat {spell_power(last.size)}",
-            (last.size, 0.02),
-            xycoords=("data", "axes fraction"),
-            ha="center",
-            fontsize=8,
-            color="0.25",
-            bbox={"facecolor": "white", "alpha": 0.7, "pad": 1, "linewidth": 0},
-            in_layout=False,
-        )
+    return max(found, key=lambda crossing: crossing.size, default=None)

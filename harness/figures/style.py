@@ -38,7 +38,6 @@ _SETTINGS: Any = {
     "svg.fonttype": "none",
     "grid.color": "0.92",
     "legend.frameon": False,
-    "pdf.fonttype": 42,
     "svg.hashsalt": "sumbench",
     "savefig.dpi": 130,
 }

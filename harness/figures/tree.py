@@ -27,7 +27,7 @@ def tree_figure(levels: pd.DataFrame, title: str) -> Figure:
             look: Any = {"marker": marker, "color": colour, "linewidth": 0, "s": 32, "zorder": 3}
             sns.scatterplot(x=chosen.index, y=chosen["size"], label=label, ax=sizes, **look)
     log_axis(sizes, "y")
-    sizes.set(ylabel="sums stored in the level", xlabel="")
+    sizes.set(ylabel="size of the level", xlabel="")
     sizes.legend(loc="upper left", bbox_to_anchor=(1, 1))
 
     by_kernel = levels.groupby("kernel").seconds.sum().sort_values(ascending=False)
@@ -49,8 +49,8 @@ def tree_figure(levels: pd.DataFrame, title: str) -> Figure:
             axes.axvline(start - 0.5, color=GUIDE, linewidth=0.6)
             axes.grid(axis="x", visible=False)
         size_class, window, attempt = tree.iloc[start]
-        name = f"class {size_class}\nwindow {window}\nattempt {attempt}"
-        if (end - start) / len(levels) > 0.07:
+        name = f"class {size_class}, window {window}\nattempt {attempt}"
+        if (end - start) / len(levels) > 0.14:
             place_on_top = {
                 "transform": sizes.get_xaxis_transform(),
                 "ha": "center",

@@ -8,19 +8,19 @@ from typing import Any
 import pandas as pd
 
 from harness.analysis import summaries
-from harness.analysis.answers import Answer, as_text, three_answers
+from harness.analysis.answers import Answer, as_text, three_answers, wrong_answers
 from harness.analysis.curves import Panel, counters, panels_of
 from harness.analysis.fits import fits_table
 from harness.analysis.targets import targets_table
 from harness.errors import HarnessError
-from harness.extras import CAMPAIGN, LITERAL, TREE
+from harness.extras import CAMPAIGN, CAMPAIGN_SUMMARY, LITERAL, TREE
 from harness.figures.style import FORMATS, save, theme
 from harness.files import write_atomically
 from harness.manifest import read_manifest
 from harness.report.gallery import NAMES, figures_of
 from harness.report.page import Table, latex, page
 from harness.report.timings import pyperf_text
-from harness.table import RUNS, frame_of_columns, load_results, read_columns, write_frame
+from harness.table import load_results, write_frame
 
 
 @dataclass(frozen=True)
@@ -39,9 +39,12 @@ def write_report(folder: Path) -> Report:
     """The caller holds the folder."""
     runs, manifest = load_results(folder), read_manifest(folder)
     reproduced = "reproduce" in manifest.get("experiment", {})
-    campaign = None
-    if reproduced and (folder / CAMPAIGN / RUNS).exists():
-        campaign = frame_of_columns(read_columns(folder / CAMPAIGN / RUNS))
+    # A campaign's runs.csv is only a sample, so its own folder is answered from its summary.
+    sampled = "campaign" in manifest.get("experiment", {})
+    campaign = _extra(
+        folder / ("" if sampled else CAMPAIGN) / CAMPAIGN_SUMMARY, reproduced or sampled
+    )
+    counted = runs.iloc[:0] if sampled else runs
     panels, spreads = panels_of(runs), summaries.spreads(runs)
     fits = fits_table(panels, counters(runs))
     write_frame(folder / "fits.csv", fits)
@@ -60,16 +63,16 @@ def write_report(folder: Path) -> Report:
             (folder / "figures" / f"{name}.{suffix}").unlink(missing_ok=True)
 
     tables = list(_tables(runs, panels, fits, reproduced, _extra(folder / LITERAL, reproduced)))
+    tables.append(Table("campaign", "The verification campaign", campaign))
     _export(tables, folder / "tables")
-    answers = three_answers(runs, panels, campaign)
-    judged = runs if campaign is None else pd.concat([runs, campaign[campaign.verdict != "pass"]])
+    answers = three_answers(counted, panels, campaign)
     troubles = [
-        Table("failures", "Runs that did not pass", summaries.failures(judged)),
+        Table("failures", "Runs that did not pass", summaries.failures(runs)),
         Table("unstable", "Unstable timings, the longest first", summaries.unstable(spreads)),
     ]
     html = page(folder, answers, captions, tables, troubles, manifest, _provenance(runs, manifest))
     write_atomically(folder / "report.html", html)
-    violated = bool(judged.verdict.isin(["violation", "invalid"]).any())
+    violated = bool(wrong_answers(counted, campaign))
     return Report(runs, answers, int(spreads.unstable.sum()), violated)
 
 

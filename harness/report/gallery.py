@@ -34,30 +34,27 @@ def figures_of(
     long = [panel for panel in panels if len(panel.sizes) > 1]
 
     def plots(chosen: list[Panel], measure: str = "seconds") -> list[Plot]:
-        return [(panel, panel.main_curves, measure) for panel in chosen]
+        return [Plot(panel, panel.main_curves, measure) for panel in chosen]
 
     by_eps = plots([panel for panel in long or panels if panel.axis == EPS_AXIS])
     by_n = plots([panel for panel in long or panels if panel.axis == N_AXIS])
-    headline = [plot for plot in by_eps if plot[0].tied and plot[0].series in _HEADLINE]
+    headline = [plot for plot in by_eps if plot.panel.tied and plot.panel.series in _HEADLINE]
     if len(headline) < 2 or len(by_eps) == 2:
         headline = []
     ablated = [
-        (
-            panel,
-            list({curve.solver: curve for pair in pairs for curve in pair[::-1]}.values()),
-            "seconds",
-        )
+        Plot(panel, list({c.solver: c for pair in panel.variants for c in pair[::-1]}.values()))
         for panel in long
-        if (pairs := panel.variants)
     ]
-    sloped = [plot for plot in by_eps + by_n if any(len(curve.times) > 2 for curve in plot[1])]
+    sloped = [plot for plot in by_eps + by_n if any(len(curve.times) > 2 for curve in plot.curves)]
+    names = counters(runs)
+    work = [_work(panel, names) for panel in long]
     for name, caption, draw, chosen in (
         ("headline", "Time against 1/eps on the sparse and dense cases.", scaling_figure, headline),
         ("time-eps", "Time against 1/eps. Bars span the instances.", scaling_figure, by_eps),
         ("time-n", "Time against n at a fixed eps.", scaling_figure, by_n),
         ("slopes", "The slope of time from each size to the next.", slopes_figure, sloped),
         ("memory", "Peak memory of the solver's call.", scaling_figure, plots(long, "peak_bytes")),
-        ("work", "Work counters, which no machine changes.", scaling_figure, _work(runs, long)),
+        ("work", "Work counters, which no machine changes.", scaling_figure, work),
         ("ablation", "Solvers with options, beside their plain form.", scaling_figure, ablated),
     ):
         if chosen := [plot for plot in chosen if _drawable(plot)]:
@@ -73,19 +70,16 @@ def figures_of(
 
 
 def _drawable(plot: Plot) -> bool:
-    _, curves, measure = plot
-    stopped = measure == "seconds" and any(curve.sizes_with("timeout") for curve in curves)
-    return stopped or any(curve.samples(measure) for curve in curves)
+    stopped = plot.measure == "seconds" and any(c.sizes_with("timeout") for c in plot.curves)
+    return stopped or any(curve.samples(plot.measure_of(curve)) for curve in plot.curves)
 
 
-def _work(runs: pd.DataFrame, panels: list[Panel]) -> list[Plot]:
-    """Each solver's largest counter that grows with the size. fits.csv has the others too."""
-    plots, measures = [], counters(runs)
-    for panel in panels:
-        for curve in panel.main_curves:
-            values = {name: [*typical(curve.samples(name)).values()] for name in measures}
-            growing = {name: ys[-1] for name, ys in values.items() if ys and ys[-1] > 2 * ys[0]}
-            if growing:
-                name = max(growing, key=lambda name: (name.endswith("work"), growing[name]))
-                plots.append((panel, [curve], name))
-    return plots
+def _work(panel: Panel, names: list[str]) -> Plot:
+    """Each scheme's main counter: the largest of those that span the most sizes."""
+    chosen = {}
+    for curve in panel.main_curves:
+        values = {name: [*typical(curve.samples(name)).values()] for name in names}
+        ranks = {name: (len(ys), ys[-1]) for name, ys in values.items() if len(set(ys)) > 1}
+        if ranks and curve.guarantee != "none":
+            chosen[curve.solver] = max(ranks, key=lambda name: ("work" in name, ranks[name]))
+    return Plot(panel, [panel.curves[solver] for solver in chosen], "work", chosen)

@@ -1,6 +1,7 @@
 """report.html, and tables as LaTeX."""
 
 import base64
+import functools
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -28,10 +29,12 @@ class Table:
     title: str
     frame: pd.DataFrame
 
-    @property
+    @functools.cached_property
     def columns(self) -> list[tuple[str, list[str]]]:
         """Headings and cells as text, without the columns that are empty."""
-        columns = [(str(name), list(map(_spell, cells))) for name, cells in self.frame.items()]
+        columns = [
+            (str(name), list(map(_spell, cells.tolist()))) for name, cells in self.frame.items()
+        ]
         return [(name, cells) for name, cells in columns if any(cells)]
 
     @property

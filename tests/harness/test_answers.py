@@ -1,3 +1,4 @@
+import pandas as pd
 import pytest
 
 from harness.analysis.answers import three_answers
@@ -9,9 +10,9 @@ from tests.harness.lab import made_up_frame, made_up_rows
 KMPS = made_up_rows("kmps", lambda x: 1e-9 * x**2)
 
 
-def answers(*groups, campaign=None):
+def answers(*groups, campaign=()):
     runs = made_up_frame(*groups)
-    return three_answers(runs, panels_of(runs), campaign)
+    return three_answers(runs, panels_of(runs), pd.DataFrame(campaign))
 
 
 @pytest.mark.parametrize(
@@ -33,7 +34,9 @@ def test_the_guarantee_answer_follows_the_verdicts():
     wrong = made_up_rows("mine", abs, [1e3], seeds=2, verdict="violation")
     assert answers(KMPS)[1].verdict.startswith("Yes, in all 12")
     assert answers(KMPS, wrong)[1].verdict == "No: mine failed 2."
-    assert answers(KMPS, campaign=made_up_frame(wrong))[1].verdict == "No: mine failed 2."
+    campaign = {"solver": "kmps", "pass": 5, "violation": 0, "invalid": 0, "error": 0}
+    assert answers(KMPS, campaign=[campaign])[1].verdict.startswith("Yes, in all 17")
+    assert answers(KMPS, campaign=[campaign | {"error": 1}])[1].verdict == "No: kmps failed 1."
     assert answers(made_up_rows("a", abs, verdict="undetermined"))[1].verdict.startswith("Unknown")
     repeated = made_up_rows("clmz", lambda x: 1, repeats=5)
     assert "below 22.1% at 95% confidence, from 12 cases" in answers(repeated)[1].evidence[-1]
