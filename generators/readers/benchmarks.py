@@ -13,7 +13,7 @@ from generators.readers.lines import Lines, lines_of, properties_of
 from generators.readers.reading import Reading
 from generators.readers.spelling import is_number, quoted
 
-PISINGER_START = re.compile(r"^\W*n +\S+\s+\W*c +\S+\s+\W*z +", re.M)
+PISINGER_START = re.compile(r"^[\" ]*+n ++[^\s,]++\W++c ++[^\s,]++\W++z ", re.M)
 _PROFITS_IGNORED = (
     "this is a knapsack file: its profits were ignored, and the items are the weights"
 )
@@ -72,7 +72,8 @@ def recognise(words: Words) -> tuple[str | None, str | None]:
                     resembled = resembled or name
                 continue
             count = _item_count(body, layout)
-            if count == int(words.texts[0]) > 0:
+            # Many a list starts with 1, and no benchmark has a single item.
+            if count == int(words.texts[0]) > 1:
                 return name, None
             one_a_line = name == "subsetsum" and count == len(body.widths) - 1
             if count >= 2 and (layout.row or one_a_line):

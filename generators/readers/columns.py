@@ -12,7 +12,8 @@ _AMOUNT_NAME = re.compile(
 )
 _LABEL_NAME = re.compile(r"\b(name|label|item|title|description|task|test|file|payee)s?\b")
 _KEY_NAME = re.compile(
-    r"\b(id|no|nr|index|idx|key|row|rank|year|date|zip|postcode|code|phone|sku|ref)$|^#$|\w number$"
+    r"\b(id|no|nr|index|idx|key|row|rank|year|date|zip|postcode|code|phone|sku|ref)$"
+    r"|^(#|invoice|order|account|ticket)$|\w number$"
 )
 
 

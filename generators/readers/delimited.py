@@ -74,7 +74,9 @@ def _table_separator(text: str, options: Options) -> str | None:
         return separator
     if separator == " " or len(rows) < 2 or any(len(row) != width for row in rows):
         return None
-    if separator == "," and options.format is None and all(map(is_number, bare)):
+    # A list that was typed and wrapped has spaces after its commas, or commas at its line ends.
+    typed = width > 2 and (", " in bare[0] or bare[0].endswith(",")) and "," in bare[0].rstrip(",")
+    if separator == "," and options.format is None and (typed or all(map(is_number, bare))):
         return None
     if separator == "\t" and options.format is None and bare[0].split()[0] == str(len(rows) - 1):
         return None

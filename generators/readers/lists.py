@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from generators.instance import InstanceError
+from generators.instance import InstanceError, Integers
 from generators.readers import benchmarks, limits
 from generators.readers.amounts import on_lines, read_amounts
 from generators.readers.columns import YEAR, find_column, is_usual_name
@@ -79,10 +79,10 @@ def _read_numbers(lines: Lines, options: Options, stated_count: str, headed: boo
         if words.texts[:1] == [stated_count] and words.widths[0] == 1:
             return benchmarks.read_layout("partition", words, options.decimal)
         layout, resembled = (None, None) if stated_count else benchmarks.recognise(words)
-        if layout == "partition" and words.widths.max() == 1:
+        if layout in ("partition", "subsetsum") and _is_grid(words.widths):
             raise InstanceError(
                 f"line {lines.numbers[0]}: {words.texts[0]} may count the numbers below it or be"
-                " one of them; pass --format partition for a count, or --format list for an item"
+                f" one of them; pass --format {layout} for a count, or --format list for an item"
             )
         if layout:
             return benchmarks.read_layout(layout, words, options.decimal)
@@ -101,7 +101,14 @@ def _read_numbers(lines: Lines, options: Options, stated_count: str, headed: boo
     else:
         cells, numbers = words.texts, words.lines
     tie = "ask" if ";" in joined else None
-    return Reading("list", read_amounts(cells, on_lines(numbers), options.decimal, tie))
+    reading = Reading("list", read_amounts(cells, on_lines(numbers), options.decimal, tie))
+    if len(cells) > len(lines.texts) > 1 and _is_grid(np.unique(numbers, return_counts=True)[1]):
+        reading.notes.append("the numbers form columns, and all were read; --column takes one")
+    return reading
+
+
+def _is_grid(widths: Integers) -> bool:
+    return bool(widths.min() == widths.max())
 
 
 def _split(lines: Lines, spaced: str) -> Lines:
