@@ -16,8 +16,8 @@ _MOST_BIT_OPERATIONS = 4 * 10**9
 _MOST_BITS = 2**29
 _MOST_ENUMERATED = 44
 _MOST_ENUMERATED_BIG = 34
-# Up to here, enumeration is quicker than the bounds are.
-_FEW_ITEMS = 20
+# Up to these, plain lists are quicker than arrays, and enumeration is quicker than the bounds.
+_HANDFUL, _FEW_ITEMS = 9, 20
 _GIANTS = 14
 
 
@@ -62,6 +62,9 @@ def subset_sums(items: Integers, target: int) -> Integers:
 def _tightened(items: Integers, target: int, lower: int, upper: int) -> tuple[int, int]:
     if lower >= target:
         return lower, upper
+    if len(items) <= _HANDFUL:
+        optimum = _by_listing(items.tolist(), target)
+        return optimum, optimum
     items = items[(items > 0) & (items <= min(target, int(items.sum())))]
     total = int(items.sum())
     if total <= target:
@@ -128,6 +131,14 @@ def _exactly(items: Integers, target: int) -> int | None:
     if target <= _MOST_BITS and count * target <= most_operations:
         return _by_bitset(items, target)
     return _by_enumeration(items, target) if can_enumerate else None
+
+
+def _by_listing(items: list[int], target: int) -> int:
+    sums = [0]
+    for item in items:
+        room = target - item
+        sums += [total + item for total in sums if total <= room]
+    return max(sums)
 
 
 def _by_bitset(items: Integers, target: int) -> int:

@@ -5,7 +5,8 @@ Guarantee: total = OPT. After item x, a sum is reachable if it was before, or wa
 The subset comes from divide and conquer: two sums of the halves add up to the one wanted, and each
 half is solved for its own. The targets of one level add up to OPT while the items halve, so
 recovery costs at most two more passes. Cost: O(n t / 64) time, and two rows of t bits, with t
-divided by the items' gcd.
+divided by the items' gcd. Where a handful of items would leave a long row all but empty, the row is
+held as the set of its sums instead.
 """
 
 from itertools import accumulate
@@ -20,12 +21,15 @@ from solvers.problem import Answer, Int64Array, Problem
 Bitset = NDArray[np.uint64]
 
 _TILE = 1024
+_HANDFUL, _LONG_ROW = 14, 2**22
 _ONE, _LAST_BIT = np.uint64(1), np.uint64(63)
 
 
 def solve(problem: Problem) -> Answer:
     unit = int(np.gcd.reduce(problem.items))
     target = problem.target // unit
+    if len(problem.items) <= _HANDFUL and target > _LONG_ROW:
+        return _solve_with_sparse_row(problem)
     require_memory(target // 4, "dp's table of sums", "choose a scheme that takes an eps")
     items = (problem.items // unit).astype(np.int64)
     # Taking items in any order until one does not fit gets this far.
@@ -34,6 +38,16 @@ def solve(problem: Problem) -> Answer:
     del row
     taken, more = _subset_with_sum(items[:used], optimum)
     return Answer(taken, optimum * unit, {"word_updates": updates + more, "items_used": used})
+
+
+def _solve_with_sparse_row(problem: Problem) -> Answer:
+    subsets = {0: 0}  # From each reachable sum to the mask of a subset that has it.
+    for position, item in enumerate(problem.items.tolist()):
+        room, bit = problem.target - item, 1 << position
+        subsets |= {total + item: mask | bit for total, mask in subsets.items() if total <= room}
+    optimum = max(subsets)
+    taken = np.flatnonzero(subsets[optimum] >> np.arange(len(problem.items)) & 1)
+    return Answer(taken, optimum, {"sums_listed": len(subsets)})
 
 
 def _subset_with_sum(items: Int64Array, wanted: int) -> tuple[Int64Array, int]:

@@ -6,9 +6,8 @@ with the total it exceeds t. Cost: O(n log n). Source: folklore.
 
 import numpy as np
 
-from solvers.any_size import for_dtype
-from solvers.compiled import kernel
 from solvers.problem import Answer, Int64Array, IntegerArray, Problem
+from solvers.sumsets.any_size import any_size_kernel
 
 
 def solve(problem: Problem) -> Answer:
@@ -17,13 +16,9 @@ def solve(problem: Problem) -> Answer:
     return Answer(taken, problem.target, {"items_scanned": len(order)})
 
 
+@any_size_kernel("int64[::1](int64[::1], int64)")
 def first_fit(items: IntegerArray, room: int) -> Int64Array:
     """The positions of the items that fit, each in its turn, into what is left of `room`."""
-    return for_dtype(_first_fit, items)(items, room)
-
-
-@kernel("int64[::1](int64[::1], int64)")
-def _first_fit(items: IntegerArray, room: int) -> Int64Array:
     taken, count = np.empty(len(items), np.int64), 0
     for position in range(len(items)):
         if items[position] <= room:

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.any_size import for_dtype
 from solvers.compiled import kernel
 from solvers.problem import Answer, Int64Array, IntegerArray, Problem
+from solvers.sumsets.any_size import any_size_kernel
 
 
 def solve(problem: Problem) -> Answer:
@@ -44,12 +44,12 @@ def difference(items: IntegerArray, keep: int) -> Differences:
     while len(values) > keep:
         order = np.argsort(values)
         values, owners = values[order], owners[order]
-        left = for_dtype(_difference, items)(values, owners, pairs[len(items) - len(values) :])
+        left = _difference(values, owners, pairs[len(items) - len(values) :])
         values, owners = values[:left], owners[:left]
     return Differences(values, owners, pairs)
 
 
-@kernel("int64(int64[::1], int64[::1], int64[:, ::1])")
+@any_size_kernel("int64(int64[::1], int64[::1], int64[:, ::1])")
 def _difference(values: IntegerArray, owners: Int64Array, pairs: Int64Array) -> int:
     """Pop from the sorted values and from a heap of differences, and return how many are left.
 

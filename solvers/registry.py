@@ -3,6 +3,7 @@
 import importlib
 from collections.abc import Callable
 from dataclasses import dataclass
+from types import ModuleType
 from typing import Literal, cast
 
 from solvers.problem import Answer
@@ -23,8 +24,14 @@ class Bundled:
 
     def load(self) -> Callable[..., Answer]:
         """Import the solver, which also compiles its kernels or reads them from the cache."""
-        module = importlib.import_module("solvers." + self.name.replace("-", "_"))
-        return cast(Callable[..., Answer], module.solve)
+        return cast(Callable[..., Answer], self._module().solve)
+
+    def load_fully(self) -> None:
+        """Import also what the solver leaves until it is needed, so that no timed call does."""
+        getattr(self._module(), "load_methods", self.load)()
+
+    def _module(self) -> ModuleType:
+        return importlib.import_module("solvers." + self.name.replace("-", "_"))
 
 
 _TABLE = (
@@ -42,4 +49,4 @@ BUNDLED = {solver.name: solver for solver in _TABLE}
 def compile_all() -> None:
     """Fill Numba's cache."""
     for solver in _TABLE:
-        solver.load()
+        solver.load_fully()

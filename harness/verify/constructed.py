@@ -38,11 +38,12 @@ def constructed_batch(size: str, seed: int, index: int) -> list[Case]:
     finest = max(0.3 * (least_eps / 0.3) ** reach, 0.01 / n)
     eps_range = rng.choice(((finest, 0.3), (finest, max(finest, 1 / n)), (0.01, 0.3)))
     eps = two_digits(log_uniform(rng, *eps_range))
-    if rng.random() < 0.4:
+    # Shapes take turns, so that a slow solver meets each of them among its few cases.
+    family = [*_SHAPES, "", "", ""][index % (len(_SHAPES) + 3)]
+    if not family:
         family = rng.choice(list(generators.FAMILIES))
         items, target, optimum = _from_family(rng, family, n)
     else:
-        family = rng.choice(list(_SHAPES))
         bits = rng.choice((10, 14, 20, 30, 40, rng.choice(small.WORD_EDGES)))
         items, target, optimum = _SHAPES[family](rng, n, rng.randint(2**bits, 2 << bits), eps)
     if optimum == target and rng.random() < 0.3:

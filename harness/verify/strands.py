@@ -4,6 +4,7 @@ import dataclasses
 import itertools
 from collections import Counter, deque
 from collections.abc import Callable, Iterator
+from functools import partial
 
 from harness.verify.adversary import Adversary
 from harness.verify.cases import Case
@@ -33,12 +34,12 @@ class Kind:
 
 KINDS = {
     "small": Kind(4, 1),
-    "medium": Kind(2.5, 1 / 100, patience=2.5, table_bytes=2**25),
-    "large": Kind(1.5, 1 / 1000, patience=5, table_bytes=2**26),
+    "medium": Kind(2.5, 1 / 200, patience=2.5, table_bytes=2**25),
+    "large": Kind(1.5, 1 / 2000, patience=5, table_bytes=2**26),
     "shortfall": Kind(2, 1 / 25),
     "overshoot": Kind(2, 1 / 25),
     "sums": Kind(1.5, 1 / 50, patience=2.5, task="sums"),
-    "risky": Kind(1, 1 / 200, patience=2.5),
+    "risky": Kind(1, 1 / 400, patience=2.5),
 }
 
 
@@ -85,11 +86,12 @@ class Strand:
             return iter(self._adversary.next_batch, None)
         batches: dict[str, Callable[[int, int], list[Case]]] = {
             "small": small_batch,
+            "medium": partial(constructed_batch, "medium"),
+            "large": partial(constructed_batch, "large"),
             "sums": sums_batch,
             "risky": risky_batch,
         }
-        batch = batches.get(self.kind, lambda *place: constructed_batch(self.kind, *place))
-        return (batch(seed, index) for index in itertools.count())
+        return (batches[self.kind](seed, index) for index in itertools.count())
 
     def _record(self, finding: Finding) -> None:
         counts = self.counts

@@ -102,7 +102,7 @@ def _solver(name: str) -> Solver:
 def _load(name: str, _: Call) -> tuple[str, bool, bool, bool]:
     solver = _solver(name)
     if isinstance(solver, Bundled):
-        solver.load()
+        solver.load_fully()
     return solver.guarantee, solver.partition_only, solver.randomised, isinstance(solver, Bundled)
 
 

@@ -34,10 +34,10 @@ def bytes_needed(ascending: IntegerArray, target: int) -> int:
 def _most_sums(ascending: IntegerArray, target: int) -> int:
     """Sums are limited by the target, by repeats among the items, and by how many items fit."""
     ceiling = min(target + 1, 1 << 80)
-    repeats = np.unique(ascending, return_counts=True)[1]
+    repeats = [*Counter(ascending.tolist()).values()]
     fitting = sum(total <= target for total in accumulate(ascending[:80].tolist()))
     by_size = sum(math.comb(len(ascending), size) for size in range(fitting + 1))
-    by_repeats: int = math.prod((repeats[:80] + 1).tolist())
+    by_repeats = math.prod(count + 1 for count in repeats[:80])
     return min(ceiling, by_repeats, by_size if fitting < 80 else ceiling)
 
 

@@ -5,10 +5,9 @@ from itertools import accumulate
 
 import numpy as np
 
-from solvers.any_size import for_dtype
-from solvers.compiled import kernel
 from solvers.problem import IntegerArray
 from solvers.relaxed.table import relaxed_sums, table_bytes
+from solvers.sumsets.any_size import any_size_kernel
 
 
 def best_subset(items: IntegerArray, target: int, gap: int, work: Counter[str]) -> IntegerArray:
@@ -40,7 +39,7 @@ def best_subset(items: IntegerArray, target: int, gap: int, work: Counter[str]) 
             work["tables"] += 1
             work["bucket_updates"] += updates
             halves.append(sums)
-        left, right = for_dtype(_best_pair, items)(halves[0], halves[1], most, gap)
+        left, right = _best_pair(halves[0], halves[1], most, gap)
         del halves, sums
         low = min(int(left + right), most - gap)
         high = low + gap
@@ -59,7 +58,7 @@ def recovery_bytes(items: IntegerArray, target: int, gap: int) -> int:
     return max(map(table_bytes, halves, ceilings, [gap, gap])) * 4 // 3
 
 
-@kernel("UniTuple(int64, 2)(int64[::1], int64[::1], int64, int64)")
+@any_size_kernel("UniTuple(int64, 2)(int64[::1], int64[::1], int64, int64)")
 def _best_pair(left: IntegerArray, right: IntegerArray, most: int, gap: int) -> tuple[int, int]:
     """A pair within `gap` below `most`, or else the greatest pair below it.
 

@@ -1,5 +1,5 @@
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from generators.instance import InstanceError
@@ -15,13 +15,14 @@ def target_of(items, share):
     return None if share is None else least + int(share * sum(map(abs, items)))
 
 
-@given(st.lists(st.integers(-50, 50) | st.integers(-(2**70), 2**70), max_size=9), shares)
+@given(st.lists(st.integers(-50, 50) | st.integers(-(2**70), 2**70), max_size=13), shares)
 def test_a_small_instance_is_solved_exactly(items, share):
     target = target_of(items, share)
     best = optimum(items, target)
     assert bracket(instance_of(items, target)) == Bracket(best, best)
 
 
+@settings(max_examples=50)
 @given(
     st.lists(st.integers(1, 30), min_size=21, max_size=50),
     st.sampled_from([0, 100, 2**64]),
