@@ -2,10 +2,10 @@
 
 python benchmarks/auto.py peers
 python benchmarks/auto.py files FOLDER      a folder with an expected.jsonl
-python benchmarks/auto.py families [EPS]...
+python benchmarks/auto.py families [FAMILY]... [EPS]...
 """
 
-import importlib.util
+import importlib
 import json
 import sys
 import time
@@ -13,23 +13,26 @@ from collections.abc import Callable
 from fractions import Fraction
 from functools import partial
 from pathlib import Path
+from typing import TypeVar
 
 from generators import FAMILIES, Instance, generate, read_instances
 from solvers import LimitError, Solution, auto, solve
+
+Result = TypeVar("Result")
 
 PEER_SECONDS = 15
 # A rival is dropped at the next eps once it has taken this long, as it then takes 10 to 100 times.
 RIVAL_SECONDS = 0.2
 
 
-def best_time(call: Callable[[], object]) -> float:
-    """The least of several calls, or one call where that is long."""
+def timed(call: Callable[[], Result]) -> tuple[float, Result]:
+    """The least CPU time of several calls, or of one where that is long, and the result."""
     times: list[float] = []
-    while len(times) < 7 and sum(times) < 0.5:
+    while len(times) < 15 and sum(times) < 0.5:
         start = time.process_time()
-        call()
+        result = call()
         times.append(time.process_time() - start)
-    return min(times)
+    return min(times), result
 
 
 def run(instance: Instance, eps: float, solver: str = "auto") -> Solution:
@@ -57,22 +60,23 @@ def karmarkar_karp(instance: Instance) -> int:
 
 
 def peers() -> None:
+    modules = {karmarkar_karp: "numberpartitioning", cp_sat: "ortools.sat.python.cp_model"}
     cases = [
-        (generate("uniform", 100_000, low=1, high=2**40), 1e-9, "numberpartitioning"),
-        (generate("uniform", 40, low=1, high=2**48), 0, "ortools"),
-        (generate("near-equal", 101), 1e-6, "ortools"),
+        (generate("uniform", 100_000, low=1, high=2**40), 1e-9, karmarkar_karp),
+        (generate("uniform", 40, low=1, high=2**48), 0, cp_sat),
+        (generate("near-equal", 101), 1e-6, cp_sat),
     ]
-    for instance, eps, package in cases:
-        ours, found = best_time(partial(run, instance, eps)), run(instance, eps)
+    for instance, eps, peer in cases:
+        ours, found = timed(partial(run, instance, eps))
         print(f"{instance.name}, eps {eps:g}: auto {ours * 1e3:.2f} ms ({found.stats['method']})")
-        if importlib.util.find_spec(package) is None:
-            print(f"  {package} is not installed")
+        try:
+            importlib.import_module(modules[peer])
+        except ImportError:
+            print(f"  {modules[peer]} is not installed")
             continue
-        totals: list[int] = []
-        peer = partial(cp_sat if package == "ortools" else karmarkar_karp, instance)
-        theirs = best_time(lambda peer=peer, totals=totals: totals.append(peer()))
-        short = found.total - totals[0]
-        print(f"  {package} {theirs * 1e3:.1f} ms, {theirs / ours:.0f} times; {short} below auto")
+        theirs, total = timed(partial(peer, instance))
+        ratio = f"{theirs * 1e3:.1f} ms, {theirs / ours:.1f} times as long"
+        print(f"  {peer.__name__} {ratio}; its total less auto's is {total - found.total:+}")
 
 
 def files(folder: Path) -> None:
@@ -81,20 +85,20 @@ def files(folder: Path) -> None:
     times, right = {}, 0
     for line in expected:
         (instance,) = (i for i in read[line["file"]] if line.get("instance") in (None, i.name))
-        times[instance.name] = best_time(partial(run, instance, 0))
-        right += run(instance, 0).total == Fraction(line["optimum"]) * instance.scale
+        times[instance.name], found = timed(partial(run, instance, 0))
+        right += found.total == Fraction(line["optimum"]) * instance.scale
     print(f"{right} of {len(expected)} optima in {sum(times.values()):.2f} s; the slowest:")
     for name in sorted(times, key=times.__getitem__)[-3:]:
         print(f"  {name}: {times[name]:.3f} s")
 
 
-def families(*eps_values: float) -> None:
+def families(names: list[str], eps_values: list[float]) -> None:
     """The target is at most 1.5 times the quickest rival, plus 1 ms: a ratio of at most 1."""
     print(f"{'family':20} {'eps':>6} {'auto ms':>9} {'method':13} {'rival ms':>9} rival  ratio")
-    for name, family in FAMILIES.items():
+    for name in names or FAMILIES:
         rivals = {"kmps", "dp", "clmz"}
         for eps in eps_values or (1e-3, 1e-4, 1e-5, 1e-6):
-            instance = generate(name, None if family.scales else 1000, eps)
+            instance = generate(name, None if FAMILIES[name].scales else 1000, eps)
             times = {}
             for rival in sorted(rivals):
                 # clmz is strong on Partition alone, and dp would take hours on large targets.
@@ -103,16 +107,13 @@ def families(*eps_values: float) -> None:
                 ):
                     continue
                 try:
-                    times[rival] = best_time(partial(run, instance, eps, rival))
+                    times[rival] = timed(partial(run, instance, eps, rival))[0]
                 except LimitError:
                     rivals.remove(rival)
             best = min(times, key=times.__getitem__, default=None)
             rivals -= {r for r in times if times[r] > RIVAL_SECONDS and r != best}
-            ours, method = (
-                best_time(partial(run, instance, eps)),
-                run(instance, eps).stats["method"],
-            )
-            row = f"{name:20} {eps:6.0e} {ours * 1e3:9.2f} {method:13}"
+            ours, found = timed(partial(run, instance, eps))
+            row = f"{name:20} {eps:6.0e} {ours * 1e3:9.2f} {found.stats.get('method', ''):13}"
             if best:
                 row += f" {times[best] * 1e3:9.2f} {best:6} {ours / (1.5 * times[best] + 1e-3):.2f}"
             print(row, flush=True)
@@ -125,7 +126,8 @@ if __name__ == "__main__":
             peers()
         case ["files", folder]:
             files(Path(folder))
-        case ["families", *eps_texts]:
-            families(*map(float, eps_texts))
+        case ["families", *words]:
+            eps_values = [float(word) for word in words if word not in FAMILIES]
+            families([word for word in words if word in FAMILIES], eps_values)
         case _:
             sys.exit(__doc__)

@@ -17,6 +17,8 @@ from solvers.plugins import Solver
 
 ROWS_SHOWN = 20
 _WIDEST_CELL = 60
+# Invisible, but part of how some scripts and emoji are spelled.
+_JOINERS = "\u200c\u200d"
 # A spreadsheet would run a cell that starts with one of these.
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
@@ -168,4 +170,7 @@ def _clipped(text: str) -> str:
 
 def _printable(text: str) -> str:
     """Spell out control characters, which a terminal would obey."""
-    return "".join(c if c.isprintable() else " " if c.isspace() else ascii(c)[1:-1] for c in text)
+    return "".join(
+        c if c.isprintable() or c in _JOINERS else " " if c.isspace() else ascii(c)[1:-1]
+        for c in text
+    )

@@ -21,7 +21,7 @@ Locate = Callable[[int], str]
 _INT64_DIGITS = 18
 _NINES = bytes.maketrans(b"012345678", b"9" * 9)
 _NOT_DIGITS = bytes(set(range(256)) - set(b"0123456789\n"))
-_EXPONENT = re.compile(rb"(?<=[0-9.])[eE]([-+]?)0*([0-9]+)")
+_EXPONENT = re.compile(rb"e([-+]?[0-9]+)")
 _POINT_CURRENCIES = {"$", "\u00a3", "\u00a5", "\u20b9", "USD", "GBP"}
 
 
@@ -83,8 +83,9 @@ def read_amounts(
 
     places = np.array([spelling.places[marks[0]] for spelling in spellings])[kinds]
     if any(spelling.has_exponent for spelling in spellings):
-        places -= _exponents(data, locate)
-        data = _EXPONENT.sub(b"", data)
+        positions = np.flatnonzero(np.array([s.has_exponent for s in spellings])[kinds])
+        data, exponents = _without_exponents(data, positions, locate)
+        places[positions] -= exponents
     values = _scaled(data.translate(None, _NOT_DIGITS), places)
     if any(spelling.sign < 0 for spelling in spellings):
         values *= np.array([spelling.sign for spelling in spellings])[kinds]
@@ -148,14 +149,15 @@ def _break_tie(data: bytes, spellings: list[Spelling], tie: str | None, example:
     )
 
 
-def _exponents(data: bytes, locate: Locate) -> Integers:
-    exponents = []
-    for position, found in enumerate(map(_EXPONENT.search, data.split(b"\n"))):
-        if found and (len(found[2]) > 9 or int(found[2]) > limits.MOST_EXPONENT):
-            cause = f"the exponent is past the limit of {limits.MOST_EXPONENT:,}"
-            raise InstanceError(f"{locate(position)}: {cause}")
-        exponents.append(int(found[1] + found[2]) if found else 0)
-    return np.array(exponents)
+def _without_exponents(data: bytes, positions: Integers, locate: Locate) -> tuple[bytes, Integers]:
+    """Cut the exponents out of the cells at these positions, and return them too."""
+    pieces = _EXPONENT.split(data.replace(b"E", b"e"))
+    # A float holds every exponent within the limit exactly, and any other roughly.
+    exponents = np.fromiter(map(float, pieces[1::2]), np.float64, len(positions))
+    for position in positions[np.abs(exponents) > limits.MOST_EXPONENT][:1]:
+        cause = f"the exponent is past the limit of {limits.MOST_EXPONENT:,}"
+        raise InstanceError(f"{locate(position)}: {cause}")
+    return b"".join(pieces[::2]), exponents.astype(np.int64)
 
 
 def _scaled(digits: bytes, places: Integers) -> Integers:

@@ -94,7 +94,8 @@ class _Document:
     def read(self, value: Any) -> Reading:
         if not isinstance(value, list | _Pairs):
             raise InstanceError(f"{self._line(self.start)}: expected a JSON list or object")
-        members = [(k.lower(), v) for k, v in value] if isinstance(value, _Pairs) else []
+        nested = isinstance(value, _Pairs) and any(not isinstance(v, str) for _, v in value)
+        members = [(name.lower(), member) for name, member in value] if nested else []
         fields = dict(members)
         if not isinstance(fields.get("items"), list | _Pairs):
             return self._items(value)
