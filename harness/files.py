@@ -9,8 +9,11 @@ from harness.errors import HarnessError
 UNFINISHED = ".unfinished"
 
 
-def decode(data: bytes, path: Path, errors: str = "strict") -> str:
-    """Text with plain line ends, from UTF-8 or from whatever a byte-order mark announces."""
+def decode(data: bytes, path: Path) -> str:
+    """Text with plain line ends, from UTF-8 or from whatever a byte-order mark announces.
+
+    A last character that a crash cut short is dropped.
+    """
     if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         encoding = "utf-32"
     elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
@@ -18,7 +21,7 @@ def decode(data: bytes, path: Path, errors: str = "strict") -> str:
     else:
         encoding = "utf-8-sig"
     try:
-        text = data.decode(encoding, errors)
+        text = codecs.getincrementaldecoder(encoding)().decode(data)
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise HarnessError(f"{path}, line {line}: not UTF-8 text; save it as UTF-8") from None

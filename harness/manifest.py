@@ -39,9 +39,12 @@ def read_manifest(folder: Path) -> dict[str, Any]:
     version = manifest.get("format_version")
     if version != FORMAT_VERSION:
         raise HarnessError(
-            f"{folder} has format version {version}, and this sumbench reads version "
+            f"{folder} has format version {version!r}, and this sumbench reads version "
             f"{FORMAT_VERSION}; a newer version needs a newer sumbench"
         )
+    for name in ("experiment", "packages", "hosts"):
+        if not isinstance(manifest.get(name, {}), dict):
+            raise HarnessError(f"{path} is damaged: {name} must be an object")
     return manifest
 
 

@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from os import PathLike
@@ -95,22 +96,23 @@ def _cell(value: object) -> str:
 
 def read_columns(path: Path) -> dict[str, list[Any]]:
     """The table by column, typed, without the torn last line that a crash or full disk leaves."""
-    text = decode(path.read_bytes(), path, errors="replace")
+    text = decode(path.read_bytes(), path)
     csv.field_size_limit(2**30)
     lines = text.split("\n")
     header = next(csv.reader(lines[:1]), [])
     if missing := [column for column in _REQUIRED if column not in header]:
-        raise HarnessError(f"{path} is not a table of runs: it has no column {missing[0]!r}")
+        raise HarnessError(f"{path}: line 1 is not our comma-separated header: no {missing[0]!r}")
     if len(lines) > 1 and not _is_whole(lines[-1], header):
         lines.pop()
     records, numbers = [], []
     for number, record in enumerate(csv.reader(lines[1:]), start=2):
-        if any(record) and len(record) != len(header):
+        if not "".join(record).strip():
+            continue
+        if len(record) != len(header):
             counts = f"{len(record)} cells under {len(header)} headings"
             raise HarnessError(f"{path}, line {number}: {counts}")
-        if any(record):
-            records.append(record)
-            numbers.append(number)
+        records.append(record)
+        numbers.append(number)
     cells = dict(zip(header, zip(*records, strict=True), strict=False))
     blank = [""] * len(records)
     return {name: _typed(name, cells.get(name, blank), numbers, path) for name in COLUMNS}
@@ -143,7 +145,13 @@ def _meaning(name: str, cell: str) -> Any:
     if kind is not str:
         if not cell:
             return None
-        return int(Decimal(cell)) if len(cell) > 600 and cell.isdecimal() else kind(cell)
+        if kind is int:
+            # pandas saves a column that has gaps as floats, which are exact up to 15 digits.
+            digits = cell.removesuffix(".0") if len(cell) <= 17 else cell
+            return int(Decimal(digits)) if len(digits) > 600 and digits.isdecimal() else int(digits)
+        if not math.isfinite(number := float(cell)) and not name.endswith("_share"):
+            raise ValueError(cell)
+        return number
     if (
         (name == "status" and cell not in STATUSES)
         or (name == "verdict" and cell not in ("", *VERDICTS))

@@ -38,10 +38,10 @@ def as_text(answers: list[Answer], width: int = 100) -> str:
     lines = ["-" * width]
     for answer in answers:
         for number, sentence in enumerate([answer.verdict, *answer.evidence]):
-            start = ("" if number else answer.question).ljust(margin)
+            start = "  " if number else answer.question.ljust(margin)
             text = "".join(filter(str.isprintable, sentence))
             lines += textwrap.wrap(
-                text, width, initial_indent=start, subsequent_indent=" " * (margin + 2)
+                text, width, initial_indent=start, subsequent_indent=" " * (4 if number else margin)
             )
         lines.append("-" * width)
     return "\n".join(lines)

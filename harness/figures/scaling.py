@@ -107,7 +107,8 @@ def _label(curve: Curve, measure: str) -> str:
     fit = curve.fit(measure)
     shown = f": {fit.exponent:.2f}" if fit and not fit.mostly_fixed_cost else ""
     counter = "" if measure in _LABELS else " " + measure.removeprefix(STAT_PREFIX)
-    return shortened(curve.solver, 32) + counter + shown
+    promise = " (no promise)" if curve.guarantee == "none" else ""
+    return shortened(curve.solver, 32) + counter + promise + shown
 
 
 def _draw_curve(axes: Axes, curve: Curve, measure: str, look: Look) -> dict[str, Line2D]:
@@ -158,6 +159,7 @@ def _draw_guides(axes: Axes, plot: Plot, legend_lines: int) -> None:
 def _crossover(curves: list[Curve]) -> Crossover | None:
     """The one to mark: the last that was measured, of the paper's scheme if it is there."""
     promising = [curve for curve in curves if curve.guarantee in ("strong", "weak")]
+    promising = [curve for curve in promising if not curve.has_options]
     pairs = list(combinations(promising, 2))
     pairs = [pair for pair in pairs if PAPER in (pair[0].solver, pair[1].solver)] or pairs
     found = [c for pair in pairs if (c := crossover(*pair)) and c.kind == "measured"]

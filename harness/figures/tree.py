@@ -8,8 +8,10 @@ from matplotlib.figure import Figure
 
 from harness.figures.style import GUIDE, log_axis
 
+_PLACE = ["size_class", "window", "attempt"]
+LEVEL_COLUMNS = (*_PLACE, "height", "size", "budget", "partial", "kernel", "seconds")
 _HATCHES = ("", "///", "...", "xxx", "\\\\\\", "ooo")
-_MOST_LABELLED = 70
+_MOST_LABELLED = 45
 
 
 def tree_figure(levels: pd.DataFrame, title: str) -> Figure:
@@ -42,15 +44,15 @@ def tree_figure(levels: pd.DataFrame, title: str) -> Figure:
     step = len(levels) // _MOST_LABELLED + 1
     times.set_xticks(levels.index[::step], levels.height[::step].astype(str), fontsize=7)
 
-    tree = levels[["size_class", "window", "attempt"]]
+    tree = levels[_PLACE]
     starts = levels.index[(tree != tree.shift()).any(axis=1)].tolist()
     for start, end in zip(starts, [*starts[1:], len(levels)], strict=True):
         for axes in (sizes, times):
             axes.axvline(start - 0.5, color=GUIDE, linewidth=0.6)
             axes.grid(axis="x", visible=False)
         size_class, window, attempt = tree.iloc[start]
-        name = f"class {size_class}, window {window}\nattempt {attempt}"
-        if (end - start) / len(levels) > 0.14:
+        name = f"class {size_class}\nwindow {window}\nattempt {attempt}"
+        if (end - start) / len(levels) > 0.08:
             place_on_top = {
                 "transform": sizes.get_xaxis_transform(),
                 "ha": "center",

@@ -15,12 +15,18 @@ from harness.analysis.targets import targets_table
 from harness.errors import HarnessError
 from harness.extras import CAMPAIGN, CAMPAIGN_SUMMARY, LITERAL, TREE
 from harness.figures.style import FORMATS, save, theme
+from harness.figures.tree import LEVEL_COLUMNS
 from harness.files import write_atomically
 from harness.manifest import read_manifest
 from harness.report.gallery import NAMES, figures_of
 from harness.report.page import Table, latex, page
 from harness.report.timings import pyperf_text
 from harness.table import load_results, write_frame
+
+_NEEDED = {
+    TREE: {"instance", "eps", *LEVEL_COLUMNS},
+    CAMPAIGN_SUMMARY: {"solver", "violation", "invalid", "error"},
+}
 
 
 @dataclass(frozen=True)
@@ -77,10 +83,15 @@ def write_report(folder: Path) -> Report:
 
 
 def _extra(path: Path, wanted: bool) -> pd.DataFrame:
+    if not (wanted and path.exists()):
+        return pd.DataFrame()
     try:
-        return pd.read_csv(path) if wanted and path.exists() else pd.DataFrame()
+        table = pd.read_csv(path)
+        if len(table) and (missing := _NEEDED.get(path.name, set()) - set(table.columns)):
+            raise ValueError(f"it has no column {min(missing)!r}")
     except ValueError as error:
-        raise HarnessError(f"{path}: {error}; delete it and reproduce again") from None
+        raise HarnessError(f"{path} is damaged: {error}") from None
+    return table
 
 
 def _tables(

@@ -38,8 +38,12 @@ def figures_of(
 
     by_eps = plots([panel for panel in long or panels if panel.axis == EPS_AXIS])
     by_n = plots([panel for panel in long or panels if panel.axis == N_AXIS])
-    headline = [plot for plot in by_eps if plot.panel.tied and plot.panel.series in _HEADLINE]
-    if len(headline) < 2 or len(by_eps) == 2:
+    headline = [
+        Plot(plot.panel, [curve for curve in plot.curves if curve.guarantee != "none"])
+        for plot in by_eps
+        if plot.panel.tied and plot.panel.series in _HEADLINE
+    ]
+    if len(headline) < 2 or len(by_eps) == 2:  # Then time-eps is the headline.
         headline = []
     ablated = [
         Plot(panel, list({c.solver: c for pair in panel.variants for c in pair[::-1]}.values()))
@@ -61,7 +65,7 @@ def figures_of(
             if len(chosen) > MOST_PANELS:
                 caption += f" Only {MOST_PANELS} of {len(chosen)} series; fits.csv has them all."
             yield name, caption, draw(chosen[:MOST_PANELS], looks)
-    caption = "The share of each allowance used. Right of the line, a promise is broken."
+    caption = "The share of each allowance used. The line is the most that a scheme may use."
     yield "allowance", caption, allowance_figure(runs, looks)
     if len(tree):
         title = f"clmz on {tree.instance[0]}, eps = {spell_power(tree.eps[0])}"

@@ -49,6 +49,15 @@ def test_only_what_is_new_or_edited_runs(lab):
     assert set(after.total[after.solver == "b.py"]) != set(before.total[before.solver == "b.py"])
 
 
+def test_a_table_saved_by_another_program_resumes(lab):
+    lab.solver("a.py")
+    before = lab.run(["a.py"])
+    text = (lab.out / "runs.csv").read_text().replace(",12,", ",12.0,")
+    (lab.out / "runs.csv").write_bytes(text.strip().replace("\n", "\r\n").encode("utf-16"))
+    after = lab.run(["a.py"], eps=[0.1, 0.2])
+    assert (len(after), after.seconds[0], after.n[0]) == (2, before.seconds[0], 12)
+
+
 def test_an_edited_instance_file_runs_again(lab):
     lab.solver("a.py", "return [0]")
     for first in (3, 4):
@@ -139,10 +148,11 @@ def test_format_1_is_read_and_a_newer_one_is_refused_by_name(lab, sumbench):
         assert "format version 2" in result.stderr
 
 
-def test_a_damaged_row_is_named(lab):
+@pytest.mark.parametrize("damage", ["tenth", "nan"])
+def test_a_damaged_row_is_named(lab, damage):
     shutil.copytree(FIXTURE, lab.out)
     lines = lab.lines()
-    lines[2] = lines[2].replace(",0.1,", ",tenth,")
+    lines[2] = lines[2].replace(",0.1,", f",{damage},")
     lab.write("out/runs.csv", "\n".join(lines))
-    with pytest.raises(HarnessError, match="line 3: eps cannot be 'tenth'"):
+    with pytest.raises(HarnessError, match=f"line 3: eps cannot be '{damage}'"):
         harness.load_results(lab.out)
