@@ -21,7 +21,7 @@ def lattice(rng: Generator, n: int, step: int) -> Draft:
 
 
 def wide(rng: Generator, n: int, step: int) -> Draft:
-    """With n from eps the step is 35 eps t, and the choice of noise is worth about 5 eps t."""
+    """With n from eps the step is 35 eps t, and the choice of noise is worth a few eps t."""
     return _partition(rng, step, _noise(rng, n, step))
 
 

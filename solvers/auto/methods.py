@@ -111,7 +111,7 @@ def _runs_cost(search: Search, _: Fraction) -> Cost | None:
 
 def _dp_cost(search: Search, _: Fraction) -> Cost:
     target = min(search.target, _HUGE)
-    return Cost(search.n * (3e-6 + 2e-11 * target), target / 4)
+    return Cost(search.n * (3e-6 + 6e-11 * target), target / 4)
 
 
 def _mitm_cost(search: Search, _: Fraction) -> Cost:
@@ -142,8 +142,13 @@ def _kmps_cost(search: Search, eps: Fraction) -> Cost:
     buckets = min(buckets, 2 ** min(count // 2 + 1, 100))
     # With little to round away, it runs on Python's integers.
     interpreted = search.target >= INT64_TOTAL_LIMIT // 2 and eps * 2**56 < search.n
-    update = 4e-7 if interpreted else 1.2e-9
-    seconds = 2e-8 * search.n * _slowdown(search) + kept * (3e-6 + update * buckets)
+    update = 4e-7 if interpreted else 1.7e-9
+    # A table reaches only as far as the items so far add up to.
+    first = search.n - count
+    sums = [int(search.prefix[first + count * k // 8] - search.prefix[first]) for k in (1, 3, 5, 7)]
+    span = min(search.target, search.total - int(search.prefix[first])) + 1
+    reach = sum(min(total, span) for total in sums) / (4 * span)
+    seconds = 2e-8 * search.n * _slowdown(search) + kept * (3e-6 + update * reach * buckets)
     return Cost(seconds, buckets * (200 if interpreted else 48))
 
 
@@ -151,7 +156,9 @@ def _clmz_cost(search: Search, eps: Fraction) -> Cost | None:
     if eps * 2**40 < 1:
         return None
     count, steps = _large_items(search, eps)
-    seconds = 3e-3 + 1e-7 * search.n + 4.5e-8 * steps * min(count, steps) ** 0.4
+    # Its time grows with the items until their sums lie dense.
+    tree = steps**0.3 * (5e-9 * steps + 1e-6 * min(count, steps / 24))
+    seconds = 1.5e-3 + 1e-7 * search.n + tree
     # On Subset Sum it may prove nothing, so it has to be well ahead to be worth a try.
     risk = 1 if search.partition else 4
     return Cost(risk * seconds, 1000 * steps)
