@@ -10,6 +10,7 @@ from solvers.sumsets.runs import HUGE
 _FIRST_PER_ROOT_CELL = 32
 _RAISED_PER_CELL = 4
 _RAISE = 4
+_SHALLOW = 12
 _BYTES_PER_RUN = 16
 _BYTES_PER_BIG_RUN = 256
 # Kernels work in space of their own, beside the levels that are kept.
@@ -33,11 +34,15 @@ def within_memory(budget: int, level_count: int, big: bool) -> int:
     return budget
 
 
-def ladder(cells: int, item_count: int, small_first: bool, big: bool) -> Iterator[int]:
+def ladder(cells: int, item_count: int, depth: int, small_first: bool, big: bool) -> Iterator[int]:
     """Rising budgets, up to the largest that fits in memory, or that one alone."""
     levels = item_count.bit_length()
     budget = first_budget(cells) if small_first else HUGE
     while (granted := within_memory(budget, levels, big)) == budget:
         yield budget
         budget = max(_RAISE * budget, raised_budget(cells, item_count))
+        # Sums of a few items take O(depth^2 cells) a level when whole, and a level that is cut
+        # among many more nodes than that says nothing about the root. So go straight there.
+        if depth <= _SHALLOW and item_count >= 4 * depth:
+            budget = max(budget, 2 * depth**2 * cells)
     yield granted

@@ -34,7 +34,7 @@ def next_level(
         adder.work["pairwise"] += pairs
         return pairwise_sumsets(sets, pending, cap, HUGE), False
     if predicted is None:
-        predicted = costs.kernel_costs(sets, adder.allow_sparse)
+        predicted = costs.kernel_costs(sets, cap, adder.allow_sparse)
     cost = predicted.min(axis=1)
     quota = max(LEAST_QUOTA, budget // len(pending))
 
@@ -64,7 +64,9 @@ def next_level(
             break
         quota = budget // len(pending)
 
-    if len(pending) < len(suspects):
+    if not least_sizes[pending].all():
+        samples = first_samples(sets, pending, cap)
+    elif len(pending) < len(suspects):
         samples = samples.take(np.searchsorted(suspects, pending))
     parts.append((pending, partial_sumsets(sets, pending, samples, cap, quota)))
     return in_node_order(parts), True

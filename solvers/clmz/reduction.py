@@ -80,5 +80,7 @@ def without_surplus(items: Items, depth: int, grid: int) -> Items:
     if 2 * depth * (greatest - least + 1) > len(items):
         return items
     rounded = items.values // factor
-    kept = np.flatnonzero(np.concatenate([np.ones(depth, bool), rounded[depth:] > rounded[:-depth]]))
+    kept = np.flatnonzero(
+        np.concatenate([np.ones(depth, bool), rounded[depth:] > rounded[:-depth]])
+    )
     return Items(rounded[kept], items.positions[kept], items.unit * factor)

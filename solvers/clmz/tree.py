@@ -14,6 +14,7 @@ from solvers.sumsets.search import split_sums
 
 # A tree that was cut keeps this much of its unspent width for the gaps in its root.
 _GAP_QUARTERS = 3
+_COSTLY_LEVELS = 5
 _WORTHWHILE_SAVING = 0.8
 
 
@@ -24,6 +25,11 @@ class Bounds:
     top: int
     width: int
     most_items: int
+
+    @property
+    def cells(self) -> int:
+        """The window's own 1/eps."""
+        return self.top // (self.width + 1) + 1
 
 
 @dataclass(frozen=True)
@@ -60,7 +66,7 @@ class Growth:
 
 
 def grow(level: Level, node_count: int, bounds: Bounds, budget: int, run: Run) -> Growth:
-    """Build levels until `node_count` nodes are left, spending the width evenly on the way.
+    """Build levels until `node_count` nodes are left, spending the width on the way.
 
     Width that a level does not need passes to those above it, where rounding saves more.
     """
@@ -69,11 +75,21 @@ def grow(level: Level, node_count: int, bounds: Bounds, budget: int, run: Run) -
     while len(level.sets) > node_count:
         if level.cut and width == bounds.width:
             width -= (width - level.error) * _GAP_QUARTERS // 4
-        levels_left = len(level.sets).bit_length() - 1
-        level = step(level, (width - level.error) // levels_left, bounds, budget, run)
+        level = step(level, _share(level, width, bounds, budget), bounds, budget, run)
         if not level.cut:
             last_whole = level
     return Growth(level, last_whole)
+
+
+def _share(level: Level, width: int, bounds: Bounds, budget: int) -> int:
+    """How much of `width` this level may spend on rounding."""
+    # While nodes far outnumber a sum's items, a coarser grid costs the same at every level, so it
+    # is best bought at once. A small budget is likely to be cut, and then needs the width for gaps.
+    if len(level.sets) >= 4 * bounds.most_items and budget > bounds.cells and not level.cut:
+        return width * 7 // 8 - level.error if 2 * level.error < width else 0
+    # The top few levels take most of the time, and get equal shares. Lower ones get less.
+    levels_left = len(level.sets).bit_length() - 1
+    return (width - level.error) // max(levels_left, levels_left**2 // _COSTLY_LEVELS)
 
 
 def step(level: Level, share: int, bounds: Bounds, budget: int, run: Run) -> Level:
@@ -99,7 +115,10 @@ def _roundings(
     rounded = level.rounded(share, bounds.most_items)
     if rounded is level or level.cut:
         return [(rounded, None)]
-    fine, coarse = (kernel_costs(one.sets, run.adder.allow_sparse) for one in (level, rounded))
+    fine, coarse = (
+        kernel_costs(one.sets, bounds.top // one.grid, run.adder.allow_sparse)
+        for one in (level, rounded)
+    )
     if coarse.min(axis=1).sum() < _WORTHWHILE_SAVING * fine.min(axis=1).sum():
         return [(rounded, coarse)]
     return [(level, fine), (rounded, coarse)]

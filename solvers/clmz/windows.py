@@ -22,6 +22,7 @@ from solvers.sumsets.gaps import gapless_from
 from solvers.sumsets.runs import HUGE
 
 _GAP_CHECK_WORK_PER_CELL = 256
+_COLOURING_LAG = 256
 
 
 class Bottom(Protocol):
@@ -37,10 +38,6 @@ class Window:
     items: Items
     bounds: Bounds
     depth: int
-
-    @property
-    def cells(self) -> int:
-        return self.bounds.top // (self.bounds.width + 1) + 1
 
 
 @dataclass(frozen=True)
@@ -97,7 +94,9 @@ def _attempts(window: Window, run: Run) -> Iterator[Settled | None]:
     may_colour = run.colour_coding and len(items) > window.depth
     shape = planning.Shape.of(items, bounds, window.depth)
     resumable: tuple[Leaves, Level] | None = None
-    ladder = budgets.ladder(window.cells, len(items), run.partial_levels and not big, big)
+    ladder = budgets.ladder(
+        bounds.cells, len(items), window.depth, run.partial_levels and not big, big
+    )
     for attempt, budget in enumerate(ladder):
         run.place = (*run.place[:2], attempt)
         run.events["budget_raises"] += attempt > 0
@@ -141,20 +140,19 @@ def _cheaper_colourings(
     window: Window, shape: planning.Shape, budget: int, first_time: bool, run: Run
 ) -> Iterator[Settled | None]:
     """The colourings that promise to cost less than single-item leaves will at this budget."""
-    own_budget = min(budget, budgets.raised_budget(window.cells, len(window.items)))
     rival_cost = shape.single_item_cost(budget)
-    if first_time:
-        limit = min(shape.single_item_cost(HUGE) / 2, 4 * rival_cost)
-        trial = planning.trial_colouring(shape, limit) if window.depth > 1 else None
+    if first_time and window.depth > 1:
+        trial = planning.trial_colouring(shape, rival_cost / 2)
         if trial is not None:
             yield _by_checked_colouring(window, trial, run)
-    full = planning.full_colouring(shape, run.next_failure_probability(), own_budget, rival_cost)
+    # The paper's time bound is for coloured leaves. Once single items have failed at many budgets,
+    # colouring gets a turn at a budget so much smaller that all its rounds cost no more.
+    lagging = budget // _COLOURING_LAG
+    if lagging >= budgets.raised_budget(window.bounds.cells, len(window.items)):
+        budget = lagging
+    full = planning.full_colouring(shape, run.next_failure_probability(), budget, rival_cost)
     if full is not None:
-        spare = max(
-            1,
-            int(rival_cost / full.rounds / shape.round_cost(full.groups, full.buckets, own_budget)),
-        )
-        yield _by_full_colouring(window, full, min(budget, own_budget * spare), run)
+        yield _by_full_colouring(window, full, budget, run)
 
 
 def _by_full_colouring(
@@ -198,7 +196,7 @@ def _from_root(
     level: Level, bottom: Bottom, window: Window, budget: int, run: Run
 ) -> Settled | None:
     """Settle the window from the root's two children, if they are dense or if they are whole."""
-    worth_checking = level.cut or pair_count(level.sets) > max(SMALL_LEVEL, 8 * window.cells)
+    worth_checking = level.cut or pair_count(level.sets) > max(SMALL_LEVEL, 8 * window.bounds.cells)
     if run.partial_levels and worth_checking and not level.sets.runs.dtype.hasobject:
         dense = _if_dense(level, bottom, window, budget, run)
         if dense is not None:
@@ -224,7 +222,7 @@ def _if_dense(
     started = time.perf_counter()
     top = window.bounds.top // level.grid
     slack = min(top, (window.bounds.width - level.error) // level.grid)
-    work_limit = _GAP_CHECK_WORK_PER_CELL * (window.cells + budget)
+    work_limit = _GAP_CHECK_WORK_PER_CELL * (window.bounds.cells + budget)
     low, work = gapless_from(level.sets[0], level.sets[1], top, slack, work_limit)
     run.adder.work["gap_check"] += work
     dense = _is_progress(low, top)

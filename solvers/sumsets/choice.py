@@ -30,12 +30,24 @@ class Adder:
         None is the size test's answer: it proves that A + B has over `limit` elements, and comes
         after O(limit polylog) work, however large A + B is.
         """
-        # Scaled down by any factor, the sumset has at most twice as many elements.
-        sums = self._attempt(Sets.of(a, b), cap, limit, 2 * limit)
+        a_least, b_least = runs.least_from(a, 1) or 0, runs.least_from(b, 1) or 0
+        offset = a_least + b_least
+        if not (a_least and b_least and 16 * offset > cap):
+            # Scaled down by any factor, the sumset has at most twice as many elements.
+            sums = self._attempt(Sets.of(a, b), cap, limit, 2 * limit)
+        elif offset > cap:
+            sums = runs.clipped(runs.union([a, b]), 0, cap)
+        else:
+            # Only a few items fit under the cap. Without 0, the sets have far less range to add.
+            inner_a = runs.clipped(a, a_least, cap - b_least) - a_least
+            inner_b = runs.clipped(b, b_least, cap - a_least) - b_least
+            sums = self._attempt(Sets.of(inner_a, inner_b), cap - offset, limit, 2 * limit)
+            if sums is not None:
+                sums = runs.clipped(runs.union([a, b, sums + offset]), 0, cap)
         return sums if sums is not None and len(sums) <= limit else None
 
     def _attempt(self, pair: Sets, cap: int, limit: int, coarse_limit: int) -> Runs | None:
-        predicted = costs.kernel_costs(pair, self.allow_sparse)[0]
+        predicted = costs.kernel_costs(pair, cap, self.allow_sparse)[0]
         kernel = int(np.argmin(predicted))
         if costs.surely_over(pair, predicted[kernel], limit)[0]:
             return None

@@ -6,7 +6,9 @@ The unit is one pair of runs in the pairwise kernel, which takes a few nanosecon
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.sumsets.runs import FloatArray, Sets
+from solvers.problem import Int64Array
+from solvers.sumsets.any_size import any_size_kernel
+from solvers.sumsets.runs import INTS, RUNS, FloatArray, Runs, Sets
 
 PAIRWISE, BITSET, DENSE, SPARSE = range(4)
 KERNEL_NAMES = ("pairwise", "bitset", "dense", "sparse")
@@ -23,11 +25,11 @@ _CANDIDATE = 2 * FFT_ENTRY
 WORK_PER_ELEMENT = 64
 
 
-def kernel_costs(sets: Sets, allow_sparse: bool = True) -> FloatArray:
+def kernel_costs(sets: Sets, cap: int, allow_sparse: bool) -> FloatArray:
     """A row per pair of sets (2i, 2i + 1), with a column per kernel."""
     (a_runs, a_size, a_top), (b_runs, b_size, b_top) = sets.shapes[0::2].T, sets.shapes[1::2].T
     costs = np.full((len(a_runs), len(KERNEL_NAMES)), np.inf)
-    costs[:, PAIRWISE] = a_runs * b_runs
+    costs[:, PAIRWISE] = _pairs_within(sets.runs, sets.offsets, cap)
     if sets.runs.dtype.hasobject:
         return costs
     span, size, runs = a_top + b_top, a_size + b_size, a_runs + b_runs
@@ -48,3 +50,18 @@ def surely_over(sets: Sets, cost: FloatArray | float, limit: int) -> NDArray[np.
     """
     sizes = sets.shapes[:, 1]
     return (sizes[0::2] + sizes[1::2] - 1 > limit) & (cost > float(WORK_PER_ELEMENT * limit))
+
+
+@any_size_kernel(f"{INTS}({RUNS}, {INTS}, int64)")
+def _pairs_within(runs: Runs, offsets: Int64Array, cap: int) -> Int64Array:
+    pairs = np.zeros(len(offsets) // 2, np.int64)
+    for node in range(len(pairs)):
+        start, middle, stop = offsets[2 * node], offsets[2 * node + 1], offsets[2 * node + 2]
+        if runs[middle - 1, 0] + runs[stop - 1, 0] <= cap:
+            pairs[node] = (middle - start) * (stop - middle)
+            continue
+        for row in range(start, middle):
+            while stop > middle and runs[row, 0] + runs[stop - 1, 0] > cap:
+                stop -= 1
+            pairs[node] += stop - middle
+    return pairs

@@ -36,22 +36,37 @@ def gapless_from(a: Runs, b: Runs, top: int, slack: int, work_limit: int) -> tup
 
 @subroutine
 def _mark_shifted(
-    marks: NDArray[np.uint8], a: Runs, shift: int, low: int, high: int, cell_bits: int
+    marks: NDArray[np.uint8], a: Runs, shift: Runs, low: int, high: int, cell_bits: int
 ) -> int:
-    """Mark the cells of a + shift within [low, high], and return the number of marks made."""
-    first = np.searchsorted(a[:, 1], low - shift)
-    made = 0
-    for row in range(first, len(a)):
-        if a[row, 0] + shift > high:
-            break
-        start = (max(a[row, 0] + shift, low) - low) >> cell_bits
-        marks[start] = 1
-        made += 1
-        if a[row, 1] > a[row, 0]:
-            for cell in range(start + 1, ((min(a[row, 1] + shift, high) - low) >> cell_bits) + 1):
-                marks[cell] = 1
-                made += 1
+    """Mark the cells of `a` plus a run, within [low, high]. Return the number of marks made."""
+    to_first, to_last, span = shift[0] - low, shift[1] - low, high - low
+    rows = a[np.searchsorted(a[:, 1], -to_last) : np.searchsorted(a[:, 0], span - to_first + 1)]
+    edges = rows.reshape(-1)
+    made, reached = len(rows), 0
+    for row in range(len(rows)):
+        start = max(edges[2 * row] + to_first, 0) >> cell_bits
+        stop = min(edges[2 * row + 1] + to_last, span) >> cell_bits
+        marks[np.uint64(start)] = 1
+        if stop > start:
+            marks[max(start, reached) : stop + 1] = 1
+            made += stop - max(start, reached)
+            reached = stop
     return made
+
+
+@subroutine
+def _search(a: Runs, b: Runs, j: int, low: int, high: int) -> tuple[int, int]:
+    """Where the first run of sums that meets [low, high] begins, or -1; and the work done.
+
+    It tries from b[j] down first, since the ends of the sets are often their most regular parts.
+    """
+    start = np.searchsorted(a[:, 1], low - b[j, 1])
+    i, k = walk(a, b, start, j, low, high)
+    work = 16 + i - start + j - k
+    if i == len(a) or k < 0:
+        i, k = walk(a, b, 0, len(b) - 1, low, high)
+        work += i + len(b) - k
+    return (-1 if i == len(a) or k < 0 else a[i, 0] + b[k, 0]), work
 
 
 @kernel(f"UniTuple(int64, 2)({RUNS}, {RUNS}, int64, int64, int64, int64)")
@@ -60,13 +75,14 @@ def _highest_blank(
 ) -> tuple[int, int]:
     """The highest cell that starts `stretch` cells in which no sum was found, or -1."""
     cells_per_run = max(1, (a[-1, 1] >> cell_bits) // len(a))
-    block = min(max(_LEAST_BLOCK, 64 * min(cells_per_run, 2**18)), last_cell + 1)
+    block = min(max(_LEAST_BLOCK, 128 * min(cells_per_run, 2**17)), last_cell + 1)
     # A search costs about cells_per_run steps, so mark until blank stretches are as rare as that.
-    marks_per_cell = (1 + math.log(4.0 * cells_per_run)) / stretch
+    marks_per_cell = math.log(4.0 * cells_per_run) / stretch
     marks = np.zeros(block, np.uint8)
     work = blanks = 0
     place = 0.0
-    for end in range(last_cell + 1, 0, -block):
+    end = last_cell + 1
+    while end > 0:
         start = max(0, end - block)
         low, high = start << cell_bits, (end << cell_bits) - 1
         first = np.searchsorted(b[:, 1], low - a[-1, 1])
@@ -77,26 +93,25 @@ def _highest_blank(
             if made > marks_per_cell * (end - start):
                 break
             place = (place + GOLDEN) % 1
-            shift = b[first + int(place * choices), 0]
-            made += 8 + _mark_shifted(marks, a, shift, low, high, cell_bits)
+            made += 8 + _mark_shifted(
+                marks, a, b[first + int(place * choices)], low, high, cell_bits
+            )
         work += made + end - start
 
-        for cell in range(end - 1, start - 1, -1):
-            blanks = (blanks + 1) * (1 - marks[cell - start])
-            if blanks < stretch:
-                continue
-            low, high = cell << cell_bits, ((cell + stretch) << cell_bits) - 1
-            # Start anywhere: the ends of the sets are often their most regular parts.
-            place = (place + GOLDEN) % 1
-            j = first + int(place * choices) if choices > 0 else len(b) - 1
-            i = np.searchsorted(a[:, 1], low - b[j, 1])
-            work += 16 + j - i
-            i, j = walk(a, b, i, j, low, high)
-            if i == len(a) or j < 0:
-                work += i - j + len(b) - 1
-                i, j = walk(a, b, 0, len(b) - 1, low, high)
-            work += i - j
-            if i == len(a) or j < 0 or work > work_limit:
-                return cell, work
-            blanks = (max(low, a[i, 0] + b[j, 0]) >> cell_bits) - cell
+        # `blanks` counts the blank cells from `end` up.
+        while end > start:
+            end -= 1
+            blanks = (blanks + 1) * (1 - marks[np.uint64(end - start)])
+            if blanks >= stretch:
+                place = (place + GOLDEN) % 1
+                j = min(first + int(place * choices), len(b) - 1)
+                found, steps = _search(
+                    a, b, j, end << cell_bits, ((end + stretch) << cell_bits) - 1
+                )
+                work += steps
+                if found < 0 or work > work_limit:
+                    return end, work
+                # A long run of sums settles every cell down to where it begins.
+                blanks = max(0, (found >> cell_bits) - end)
+                end = min(end, found >> cell_bits)
     return -1, work
