@@ -77,7 +77,7 @@ def command(
     rows: int,
 ) -> None:
     """Hunt for instances on which a solver breaks its guarantee. Exit with 1 if there is one."""
-    from harness.verify.campaign import Plan
+    from harness.verify.campaign import Interrupted, Plan
     from harness.verify.folder import verify
     from harness.verify.summary import as_text
 
@@ -85,7 +85,11 @@ def command(
     counts = _counts(cases, solvers)
     jobs = min(jobs or _MOST_DEFAULT_JOBS, usable_count())
     seconds = seconds or (None if counts else _DEFAULT_SECONDS)
-    records = verify(Plan(solvers, seconds, counts, seed, jobs, rows, timeout), out)
+    try:
+        records = verify(Plan(solvers, seconds, counts, seed, jobs, rows, timeout), out)
+    except Interrupted as interruption:
+        click.echo(as_text(interruption.records, out))
+        raise
     click.echo(as_text(records, out))
 
     from harness.report import write_report

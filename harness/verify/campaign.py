@@ -6,9 +6,10 @@ import sys
 import threading
 import time
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass, field
+from functools import partial
 
 from tqdm import tqdm
 
@@ -23,6 +24,8 @@ from harness.verify.strands import KINDS, Strand, complexity, kinds_for
 
 # A solver that promises only to stay within t needs less of the time.
 _NO_PROMISE_WEIGHT = 0.25
+# An exact solver gets fewer of the larger cases, each of which can take it seconds.
+_EXACT_SHARE = 0.1
 # With counts, a strand gives up on a solver that answers fewer than one case in this many.
 _MOST_OFFERS_A_CASE = 50
 _MOST_TIMEOUTS = 20
@@ -50,7 +53,10 @@ class Plan:
 
     def quota(self, strand: Strand) -> float:
         small = self.cases.get(strand.subject.name)
-        return math.inf if small is None else math.ceil(small * KINDS[strand.kind].per_small)
+        if small is None:
+            return math.inf
+        costly = strand.subject.guarantee == "exact" and strand.kind != "small"
+        return math.ceil(small * KINDS[strand.kind].per_small * (_EXACT_SHARE if costly else 1))
 
 
 @dataclass(frozen=True)
@@ -75,6 +81,13 @@ class Record:
         return max(found, key=lambda finding: finding.share(side), default=None)
 
 
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C, with what had been found by then. Its counterexamples are not shrunk."""
+
+    def __init__(self, records: list[Record]) -> None:
+        self.records = records
+
+
 def run_campaign(plan: Plan) -> list[Record]:
     # The pool closes first, which ends every thread's wait when the campaign is interrupted.
     with ThreadPoolExecutor(plan.jobs) as threads, contextlib.closing(Pool()) as pool:
@@ -87,11 +100,18 @@ def run_campaign(plan: Plan) -> list[Record]:
             if kind in kinds_for(subject)
         ]
         with contextlib.closing(_Schedule(plan, strands, pool)) as schedule:
-            for job in [threads.submit(schedule.work) for _ in range(plan.jobs)]:
-                job.result()
-        failures = sum(len(_smallest_faults(strands, subject)) for subject in subjects)
+            jobs = [threads.submit(schedule.work) for _ in range(plan.jobs)]
+            try:
+                for job in jobs:
+                    job.result()
+            except KeyboardInterrupt:
+                schedule.stop()
+                wait(jobs)
+                raise Interrupted([_record(subject, strands) for subject in subjects]) from None
+        records = [_record(subject, strands) for subject in subjects]
+        failures = sum(len(record.counterexamples) for record in records)
         patience = max(4, (plan.seconds or math.inf) / 4) * min(1, plan.jobs / max(1, failures))
-        return list(threads.map(_concluder(plan, pool, strands, patience), subjects))
+        return list(threads.map(partial(_concluded, plan, pool, patience), records))
 
 
 def _labels(names: list[str]) -> list[str]:
@@ -124,8 +144,11 @@ class _Schedule:
             while strand := self._take():
                 self._give_turn(strand)
         except BaseException:
-            self._deadline = 0
+            self.stop()
             raise
+
+    def stop(self) -> None:
+        self._deadline = 0
 
     def close(self) -> None:
         self._progress.close()
@@ -163,26 +186,23 @@ class _Schedule:
         return strand.seconds / (weight * KINDS[strand.kind].weight)
 
 
-def _smallest_faults(strands: list[Strand], subject: Subject) -> list[Finding]:
-    found = [f for strand in strands if strand.subject == subject for f in strand.faults.values()]
-    return list({f.fault: f for f in sorted(found, key=complexity, reverse=True)}.values())
+def _record(subject: Subject, strands: list[Strand]) -> Record:
+    """Keep the smallest case of each kind of fault."""
+    own = [strand for strand in strands if strand.subject == subject]
+    found = sorted((f for strand in own for f in strand.faults.values()), key=complexity)
+    return Record(subject, own, list({f.fault: f for f in reversed(found)}.values()), [])
 
 
-def _concluder(
-    plan: Plan, pool: Pool, strands: list[Strand], patience: float
-) -> Callable[[Subject], Record]:
-    def conclude(subject: Subject) -> Record:
-        own = [strand for strand in strands if strand.subject == subject]
-        shrunk = [
-            shrink(pool, subject, failure, plan.limits("large"), time.monotonic() + patience)
-            for failure in _smallest_faults(own, subject)
-        ]
-        rates = []
-        for counts in (strand.counts for strand in own if strand.kind == "risky"):
-            trials = min(20_000, 200 + 20 * counts["cases"])
-            rates = clmz_checks.colouring_miss_rates(pool, plan.seed, trials)
-            stated = clmz_checks.RISKY_FAILURE_PROBABILITY
-            rates.append(MissRate("whole runs", counts["cases"], counts["misses"], stated))
-        return Record(subject, own, shrunk, rates)
-
-    return conclude
+def _concluded(plan: Plan, pool: Pool, patience: float, record: Record) -> Record:
+    """Shrink each counterexample for up to `patience` seconds, and measure colour coding."""
+    shrunk = [
+        shrink(pool, record.subject, failure, plan.limits("large"), time.monotonic() + patience)
+        for failure in record.counterexamples
+    ]
+    rates = []
+    if "risky" in kinds_for(record.subject):
+        counts, stated = record.counts("risky"), clmz_checks.RISKY_FAILURE_PROBABILITY
+        trials = min(20_000, 200 + 20 * counts["cases"])
+        rates = clmz_checks.colouring_miss_rates(pool, plan.seed, trials)
+        rates.append(MissRate("whole runs", counts["cases"], counts["misses"], stated))
+    return Record(record.subject, record.strands, shrunk, rates)

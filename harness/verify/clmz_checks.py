@@ -6,7 +6,6 @@ from random import Random
 
 from scipy.special import bdtrc
 
-import generators
 from harness.verify import small
 from harness.verify.cases import Case, log_uniform, random_seed, some_sum, two_digits
 from harness.verify.messages import Limits
@@ -45,14 +44,16 @@ def _crowded(rng: Random) -> Case:
 def risky_batch(seed: int, index: int) -> list[Case]:
     """One handful is optimal, and colour coding is told that it may well lose it."""
     rng = Random(f"risky {seed} {index}")
-    family, n, holds = "few-of-many-lattice", rng.randint(100, 300), rng.randint(3, 6)
-    made = generators.generate(family, n, seed=rng.getrandbits(31), holds=holds)
+    count, unit = rng.randint(2, 4), 2**20
+    handful = [unit + rng.randrange(1000) for _ in range(count)]
+    # With any of these, as many items overshoot by more than eps t, and fewer fall far short.
+    others = [unit + unit // (2 * count) + rng.randrange(1000) for _ in range(rng.randint(20, 80))]
     options: dict[str, float | str] = {
         "colour_coding": "always",
         "failure_probability": RISKY_FAILURE_PROBABILITY,
     }
-    eps, items = two_digits(2e-3 / n), made.items.tolist()
-    return [Case(family, items, made.target, eps, rng.getrandbits(31), made.opt_lower, options)]
+    target, eps, seed = sum(handful), two_digits(0.4 / count**2), rng.getrandbits(31)
+    return [Case("one-handful", handful + others, target, eps, seed, target, options)]
 
 
 @dataclass(frozen=True)

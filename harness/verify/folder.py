@@ -12,7 +12,7 @@ from harness.folder import claim
 from harness.manifest import MANIFEST, new_manifest, read_manifest, write_manifest
 from harness.table import RUNS, Row, csv_text, write_runs
 from harness.verify import summary
-from harness.verify.campaign import Plan, Record, run_campaign
+from harness.verify.campaign import Interrupted, Plan, Record, run_campaign
 
 SUMMARY, CASES, MISS_RATES = "summary.csv", "cases.csv", "miss-rates.csv"
 
@@ -24,18 +24,26 @@ def verify(plan: Plan, out: Path) -> list[Record]:
     with claim(out):
         if (out / MANIFEST).exists() and "campaign" not in read_manifest(out).get("experiment", {}):
             raise HarnessError(f"{out} holds an experiment's results, so it is left untouched")
-        records = run_campaign(plan)
-        described = dataclasses.asdict(plan) | {
-            "solvers": [record.subject.label for record in records],
-            "cases": {shown_path(name): count for name, count in plan.cases.items()},
-        }
-        write_manifest(out, new_manifest({"campaign": described}))
-        _write_table(out / CASES, _save_cases(records, out))
-        write_runs(out / RUNS, (row for record in records for row in summary.run_rows(record)))
-        _write_table(out / SUMMARY, [summary.summary_row(record) for record in records])
-        rates = [dataclasses.asdict(rate) for record in records for rate in record.miss_rates]
-        _write_table(out / MISS_RATES, rates)
+        try:
+            records = run_campaign(plan)
+        except Interrupted as interruption:
+            _store(plan, interruption.records, out)
+            raise
+        _store(plan, records, out)
     return records
+
+
+def _store(plan: Plan, records: Sequence[Record], out: Path) -> None:
+    described = dataclasses.asdict(plan) | {
+        "solvers": [record.subject.label for record in records],
+        "cases": {shown_path(name): count for name, count in plan.cases.items()},
+    }
+    write_manifest(out, new_manifest({"campaign": described}))
+    _write_table(out / CASES, _save_cases(records, out))
+    write_runs(out / RUNS, (row for record in records for row in summary.run_rows(record)))
+    _write_table(out / SUMMARY, [summary.summary_row(record) for record in records])
+    rates = [dataclasses.asdict(rate) for record in records for rate in record.miss_rates]
+    _write_table(out / MISS_RATES, rates)
 
 
 def _save_cases(records: Sequence[Record], out: Path) -> list[Row]:

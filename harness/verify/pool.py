@@ -28,6 +28,8 @@ _POLL_SECONDS = 0.05
 _GRACE_SECONDS = 0.5
 # The first import of a bundled solver may compile it.
 _LOAD_SECONDS = {True: 900, False: 60}
+# A user's solver may import or compile in its first call, which no case's limit has room for.
+_WARM_UP, _WARM_UP_SECONDS = Call([31, 57, 73, 110, 139, 171, 206], None, 0.05, 0, {}), 10
 _NO_CALL = Call([], None, 0, 0, {})
 _ONE_THREAD = {f"{name}_NUM_THREADS": "1" for name in ("OMP", "OPENBLAS", "MKL", "NUMBA")}
 
@@ -48,7 +50,7 @@ class _Worker:
             )
         self._channel = Connection(ours.detach())
         self.loaded: dict[str, Reply] = {}
-        self.alive = True
+        self.alive, self.interrupted = True, False
 
     def load(self, name: str) -> Reply:
         if name not in self.loaded:
@@ -103,6 +105,7 @@ class Pool:
         self._lock = threading.Lock()
         self._idle: defaultdict[str, list[_Worker]] = defaultdict(list)
         self._all: set[_Worker] = set()
+        self._never_warm: set[str] = set()
         self._closed = False
 
     def subject(self, name: str, label: str) -> Subject:
@@ -116,8 +119,14 @@ class Pool:
         """Replies to the first case, and to as many more as fit into a turn."""
         calls = [Call(case.items, case.target, case.eps, case.seed, case.options) for case in cases]
         with self._worker(name) as worker:
-            worker.load(name)
-            yield from worker.ask(name, task, calls, limits)
+            for place, reply in enumerate(worker.ask(name, task, calls, limits)):
+                if reply.status == "error" and worker.interrupted:
+                    # Being cut short may have left it broken, so a new worker decides.
+                    worker.kill()
+                    yield from self.replies(name, task, cases[place : place + 1], limits)
+                    break
+                worker.interrupted |= reply.status == "timeout"
+                yield reply
 
     def close(self) -> None:
         with self._lock:
@@ -127,16 +136,33 @@ class Pool:
 
     @contextlib.contextmanager
     def _worker(self, name: str) -> Iterator[_Worker]:
-        with self._lock:
-            if self._closed:
-                raise HarnessError("the campaign was stopped")
-            idle = self._idle["" if name in BUNDLED else name]
-            idle.sort(key=lambda worker: name in worker.loaded)
-            worker = idle.pop() if idle else _Worker()
-            self._all.add(worker)
+        worker = self._take(name)
+        if name not in worker.loaded:
+            worker.load(name)
+            if name not in BUNDLED and name not in self._never_warm:
+                (reply,) = worker.ask(name, "solve", [_WARM_UP], Limits(_WARM_UP_SECONDS))
+                if reply.status == "timeout" or not worker.alive:
+                    self._never_warm.add(name)
+                    worker.kill()
+                    worker = self._take(name)
+                    worker.load(name)
         yield worker
         with self._lock:
             if worker.alive:
-                idle.append(worker)
+                self._idle[_group(name)].append(worker)
             else:
                 self._all.discard(worker)
+
+    def _take(self, name: str) -> _Worker:
+        with self._lock:
+            if self._closed:
+                raise HarnessError("the campaign was stopped")
+            idle = self._idle[_group(name)]
+            idle.sort(key=lambda worker: name in worker.loaded)
+            worker = idle.pop() if idle else _Worker()
+            self._all.add(worker)
+            return worker
+
+
+def _group(name: str) -> str:
+    return "" if name in BUNDLED else name

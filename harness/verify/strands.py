@@ -34,12 +34,12 @@ class Kind:
 
 KINDS = {
     "small": Kind(4, 1),
-    "medium": Kind(2.5, 1 / 200, patience=2.5, table_bytes=2**25),
-    "large": Kind(1.5, 1 / 2000, patience=5, table_bytes=2**26),
+    "medium": Kind(2.5, 1 / 100, patience=2.5, table_bytes=2**25),
+    "large": Kind(1.5, 1 / 500, patience=5, table_bytes=2**26),
     "shortfall": Kind(2, 1 / 25),
     "overshoot": Kind(2, 1 / 25),
     "sums": Kind(1.5, 1 / 50, patience=2.5, task="sums"),
-    "risky": Kind(1, 1 / 400, patience=2.5),
+    "risky": Kind(1, 1 / 100, patience=2.5),
 }
 
 

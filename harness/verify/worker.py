@@ -45,7 +45,7 @@ def serve(channel: Connection) -> None:
         for call in calls:
             reply = _attempt(_TASKS[task], name, call, limits)
             if os.getpid() != own_id:
-                return  # A solver forked, and both copies came back.
+                os._exit(0)  # A solver forked, and both copies came back.
             last = call is calls[-1] or time.perf_counter() > end
             channel.send((*reply, last))
             if last:

@@ -3,7 +3,9 @@
 import contextlib
 import csv
 import json
+import os
 import shlex
+import signal
 import textwrap
 
 import psutil
@@ -141,6 +143,49 @@ def test_a_misdeed_costs_one_case_and_the_campaign_goes_on(misdeed, outcome, cau
     assert (finding.outcome, strand.counts[outcome]) == (outcome, 1)
     assert cause in finding.reason
     assert bool(strand.faults) == (outcome in ("error", "invalid"))
+
+
+def test_a_solver_is_not_blamed_for_what_an_interruption_broke(pool, tmp_path):
+    body = """
+        assert "BUSY" not in os.environ
+        os.environ["BUSY"] = "yes"
+        time.sleep(600 * ((items, target, eps) == ([1], 1, 0.3)))
+        del os.environ["BUSY"]
+        return []
+    """
+    strand = strand_of(pool, write_solver(tmp_path, body), "small")
+    while strand.counts["cases"] < 30:
+        strand.take_turn(pool, Limits(0.5, turn=60), slow_seconds=60, most=30)
+    assert (strand.counts["timeout"], strand.faults) == (1, {})
+
+
+def test_a_slow_first_call_is_made_outside_the_limits(pool, tmp_path):
+    body = "if not hasattr(os, 'warm'): time.sleep(0.6); os.warm = True\nreturn []"
+    strand = strand_of(pool, write_solver(tmp_path, body), "small")
+    strand.take_turn(pool, Limits(0.5), slow_seconds=60, most=1)
+    assert strand.counts["pass"] == 1
+
+
+def test_a_solver_that_always_dies_is_still_judged(pool, tmp_path):
+    strand = strand_of(pool, write_solver(tmp_path, "os._exit(3)"), "small")
+    advance(pool, strand, 1)
+    assert strand.faults["crash"].reason == "exited with status 3"
+
+
+def test_ctrl_c_keeps_what_was_found(tmp_path, request):
+    # A job that a shell starts in the background ignores the signal.
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, previous))
+    body = f"""
+        if (items, target, eps) == ([3], 3, 0.1):
+            os.kill({os.getpid()}, signal.SIGINT)
+        return []
+    """
+    path, out = write_solver(tmp_path, body, "exact"), tmp_path / "out"
+    result = sumbench("verify", "--solver", path, "--time", "60s", "--jobs", 1, "--out", out)
+    assert result.exit_code == 130
+    assert "FAILED: mine.py" in result.stdout
+    assert len(list(out.glob("counterexamples/*"))) == 1
 
 
 def test_no_process_outlives_a_campaign(tmp_path):
