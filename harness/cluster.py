@@ -3,6 +3,7 @@
 import contextlib
 import dataclasses
 import functools
+import logging
 import queue
 import sys
 import tempfile
@@ -92,9 +93,13 @@ class _ClusterPool:
 
 @contextlib.contextmanager
 def cluster_pool(address: str) -> Iterator[Pool]:
+    # It would log a traceback for a lost scheduler, which gets one line from us.
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
     try:
+        # A client that is given a malformed address hangs as it closes.
+        distributed.comm.get_address_host_port(address)
         client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
+    except (OSError, ValueError, NotImplementedError) as error:
         raise HarnessError(f"no Dask scheduler answers at {address}: {error}") from None
     # The local pool only loads the solvers, to find mistakes before any work is sent.
     with (

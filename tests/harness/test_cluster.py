@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 import psutil
 import pytest
 
+from harness.errors import HarnessError
 from tests.harness.lab import wait_until
 
 pytest.importorskip("distributed")
@@ -87,3 +88,9 @@ def test_a_cluster_that_loses_a_worker_gives_the_rows_of_a_local_run(lab, cluste
     assert set(remote.verdict) == {"pass", "invalid", ""}
     remote, local = (r.drop(columns=TIMINGS).set_index("key").sort_index() for r in (remote, local))
     assert remote.equals(local)
+
+
+@pytest.mark.parametrize("address", ["no such://x", "tcp://127.0.0.1", "127.0.0.1:port"])
+def test_a_malformed_address_is_refused(lab, address):
+    with pytest.raises(HarnessError, match="no Dask scheduler answers"):
+        lab.run(["greedy"], scheduler=address)
