@@ -28,14 +28,10 @@ class ColouredGroups:
         reserved = min(reserved_count(colouring, enough), len(items) // 2)
         self._items = items.select(slice(len(items) - reserved))
         # Reserved items take the left half of the upper tree, and the groups its right half.
-        half = max(colouring.groups, 1 << (reserved - 1).bit_length())
-        self._first_group = half if reserved or colouring.groups == 1 else 0
-        width = self._first_group + (half if reserved else colouring.groups)
-        if not reserved and colouring.groups == 1:
-            self._first_group, width = 1, 2
-        self._reserved = Leaves(
-            items.select(slice(len(self._items), None)), np.arange(reserved), width
-        )
+        half = max(colouring.groups, 1 << max(0, reserved - 1).bit_length())
+        self._first_group = half if reserved or half == 1 else 0
+        own_leaves = items.select(slice(len(self._items), None))
+        self._reserved = Leaves(own_leaves, np.arange(reserved), self._first_group + half)
         self._partitions = draw_partitions(colouring, len(self._items), run.rng)
         self._forests: list[tuple[Leaves, Level]] = []
 
@@ -64,7 +60,7 @@ class ColouredGroups:
         lows = elements[self._first_group :][: self._colouring.groups] * factor
         for leaves, forest in self._forests:
             taken = np.zeros_like(lows)
-            for group in np.flatnonzero(lows):
+            for group in np.flatnonzero(lows).tolist():
                 least = runs.least_from(forest.sets[group], lows[group])
                 if least is not None and least < lows[group] + factor:
                     taken[group], lows[group] = least, 0

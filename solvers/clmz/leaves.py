@@ -47,7 +47,7 @@ class Leaves:
         matches = matches[self.items.values[matches] // factor == wanted[matches]]
         choice = np.full(self.count, -1)
         choice[self.leaf_of_item[matches]] = matches
-        return self.items.positions[choice[choice >= 0]]
+        return self.items.positions.take(choice[choice >= 0])
 
 
 def single_item_leaves(items: Items) -> Leaves:

@@ -29,7 +29,7 @@ class Shape:
         return Shape(len(items), depth, *(float(min(end // grid, 2**200) + 1) for end in ends))
 
     def single_item_cost(self, budget: int) -> float:
-        """Sorted nodes share out the items' range, so their sums of j items take j ranges in all."""
+        """Sorted nodes share out the items' range, so sums of j items span j ranges in all."""
         ranges = (self.greatest - self.least + 1) * self.depth * (self.depth + 1) / 2
         cost, size = 0.0, 2
         while size < 2 * self.item_count:

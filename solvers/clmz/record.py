@@ -13,8 +13,16 @@ from solvers.sumsets.costs import KERNEL_NAMES
 ColourCoding = bool | Literal["always"]
 
 MERGE_OF_CLASSES = -1
-_EVENTS = ("size_classes", "windows", "dense_windows", "mirrored_classes", "budget_raises")
-_EVENTS += ("colour_coding_rounds", "checked_colourings", "trusted_colourings")
+_EVENTS = (
+    "size_classes",
+    "windows",
+    "dense_windows",
+    "mirrored_classes",
+    "budget_raises",
+    "colour_coding_rounds",
+    "checked_colourings",
+    "trusted_colourings",
+)
 
 
 @dataclass(frozen=True)

@@ -58,7 +58,7 @@ class ApproximateSums:
         return found if self._positions is None else self._positions[found]
 
     def _spaced_values(self, table: Table) -> IntegerArray:
-        """The largest value in each stretch of `error`. A sum then has one near it on either side."""
+        """The largest value in each stretch of `error`. Each sum still has one within `error`."""
         stride = min(self.error // table.grid, int(table.cells[-1, 1])) + 1
         ends = runs.to_values(runs.coarsened(table.cells, stride)) * stride + (stride - 1)
         last_rows = np.searchsorted(table.cells[:, 0], ends, "right") - 1

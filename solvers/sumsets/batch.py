@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
@@ -13,6 +12,7 @@ from solvers.sumsets.bitset import bitset_sumsets
 from solvers.sumsets.choice import Adder
 from solvers.sumsets.pairwise import pairwise_sumsets
 from solvers.sumsets.runs import FloatArray, Sets
+from solvers.sumsets.threads import map_in_threads
 
 # Nodes, and a set for each.
 Part = tuple[Int64Array, Sets]
@@ -54,11 +54,7 @@ def sumsets_within(
         kept = np.flatnonzero((sums.run_counts > 0) & (sums.run_counts <= limit))
         return (chosen[kept], sums if len(kept) == len(sums) else sums.take(kept)), own.work
 
-    if threads > 1 and len(tasks) > 1:
-        with ThreadPoolExecutor(threads) as pool:
-            results = list(pool.map(run, tasks))
-    else:
-        results = list(map(run, tasks))
+    results = map_in_threads(run, tasks, threads)
     for _, work in results:
         adder.work.update(work)
     return [part for part, _ in results if len(part[0])]

@@ -18,6 +18,7 @@ from numpy.typing import NDArray
 from solvers.compiled import kernel
 from solvers.limits import require_memory
 from solvers.sumsets.runs import RUNS, FloatArray, Runs, element_count
+from solvers.sumsets.threads import map_in_threads
 
 Counts = NDArray[np.int32]
 
@@ -25,8 +26,11 @@ _LONGEST = 2**36
 _BYTES_PER_ENTRY = 28
 # A longer transform leaves the cache, and runs up to three times faster as columns and then rows.
 _LONGEST_DIRECT = 2**15
-_ROW_COUNTS = (256, 128, 192, 64, 160, 240, 96, 200, 144, 80, 216, 120, 100, 48, 32, 180, 108, 72)
-_ROW_COUNTS += (60, 40, 36, 250, 162, 150, 90, 54, 50, 30, 243, 225, 135, 125, 81, 75, 45, 27, 25)
+# Column lengths for that, the best first: SciPy's real transform is fastest on factors of two.
+_ROW_COUNTS = sorted(
+    (count for count in range(25, 257) if 30**8 % count == 0),
+    key=lambda count: (-(count & -count), -count),
+)
 _ENTRIES_IN_CACHE = 2**15
 
 
@@ -48,14 +52,13 @@ def folded_sum_counts(a: Runs, b: Runs, modulus: int, threads: int = 1) -> Count
     if length != modulus:
         length = fast_lengths(2 * modulus, 2 * modulus)[0]
     row_count = 1 if length <= _LONGEST_DIRECT else _row_count(length)
+    shape = (length,) if row_count == 1 else (row_count, -1)
 
     spectra, norms = [], 1.0
     for runs in (a, b):
         signal = np.zeros(length)
         norms *= _fold(runs, modulus, signal)
-        if row_count > 1:
-            signal = signal.reshape(row_count, -1)
-        spectra.append(scipy.fft.rfft(signal, axis=0, workers=threads))
+        spectra.append(scipy.fft.rfft(signal.reshape(shape), axis=0, workers=threads))
         del signal
     if not is_exact(length, norms):
         raise InexactError(f"counts of norm product {norms:.3g} are past the FFT's exact range")
@@ -67,8 +70,7 @@ def folded_sum_counts(a: Runs, b: Runs, modulus: int, threads: int = 1) -> Count
     else:
         _convolve_rows(product, other, length, threads)
     del other
-    shape = length if row_count == 1 else row_count
-    result = scipy.fft.irfft(product, shape, axis=0, workers=threads).reshape(-1)
+    result = scipy.fft.irfft(product, shape[0], axis=0, workers=threads).reshape(-1)
     del product
     if length != modulus:
         result[:modulus] += result[modulus : 2 * modulus]
@@ -79,7 +81,6 @@ def folded_sum_counts(a: Runs, b: Runs, modulus: int, threads: int = 1) -> Count
 
 
 def is_exact(length: int, norm_product: float) -> bool:
-    # No count exceeds the product of the norms, but most are far below it: see `_round_counts`.
     return 32 * 2.0**-53 * math.log2(2 * length) * norm_product < 0.25
 
 
@@ -87,18 +88,20 @@ def _convolve_rows(
     product: NDArray[np.complex128], other: NDArray[np.complex128], length: int, threads: int
 ) -> None:
     """The middle of the four-step FFT, a few rows at a time. The result replaces `product`."""
-    step = max(2 * threads, _ENTRIES_IN_CACHE // product.shape[1])
-    options = {"axis": 1, "overwrite_x": True, "workers": threads}
-    for first in range(0, len(product), step):
+    step = max(2, _ENTRIES_IN_CACHE // product.shape[1] // 2 * 2)
+
+    def convolve(first: int) -> None:
         rows, other_rows = product[first : first + step], other[first : first + step]
         _twiddle(rows, first, -length)
         _twiddle(other_rows, first, -length)
-        spectrum = scipy.fft.fft(rows, **options)
-        spectrum *= scipy.fft.fft(other_rows, **options)
-        result = scipy.fft.ifft(spectrum, **options)
+        spectrum = scipy.fft.fft(rows, overwrite_x=True)
+        spectrum *= scipy.fft.fft(other_rows, overwrite_x=True)
+        result = scipy.fft.ifft(spectrum, overwrite_x=True)
         if not np.may_share_memory(result, rows):
             rows[:] = result
         _twiddle(rows, first, length)
+
+    map_in_threads(convolve, range(0, len(product), step), threads)
 
 
 def _row_count(length: int) -> int:
@@ -126,8 +129,8 @@ def _fold(runs: Runs, modulus: int, signal: FloatArray) -> float:
     for row in range(len(runs)):
         place = runs[row, 0] % modulus
         for _ in range(runs[row, 1] - runs[row, 0] + 1):
-            square += 2 * signal[place] + 1
-            signal[place] += 1
+            square += 2 * signal[np.uint64(place)] + 1
+            signal[np.uint64(place)] += 1
             place = place + 1 if place + 1 < modulus else 0
     return math.sqrt(square)
 
@@ -139,14 +142,14 @@ def _twiddle(rows: NDArray[np.complex128], first_row: int, signed_length: int) -
     block = 1 + int(math.sqrt(width))
     fine = np.empty(block, np.complex128)
     for row in range(len(rows)):
+        entries = rows[row]
         turn = 2 * math.pi * (first_row + row) / signed_length
         for j in range(block):
             fine[j] = complex(math.cos(turn * j), math.sin(turn * j))
         for start in range(0, width, block):
             coarse = complex(math.cos(turn * start), math.sin(turn * start))
-            entries = rows[row, start : start + block]
-            for j in range(len(entries)):
-                entries[j] *= coarse * fine[j]
+            for j in range(min(block, width - start)):
+                entries[np.uint64(start + j)] *= coarse * fine[j]
 
 
 @kernel("int64(float64[::1], int32[::1])")

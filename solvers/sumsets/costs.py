@@ -19,8 +19,8 @@ _BITSET_WORD = 0.15
 # Each scale of the sparse kernel divides the elements by this.
 SCALE_STEP = 4
 # Candidates that one run of the inputs becomes at each scale, in a sumset that hardly grows.
-_CANDIDATES_PER_RUN = 12
-_CANDIDATE = 2 * FFT_ENTRY
+_CANDIDATES_PER_RUN = 11
+CANDIDATE = 2 * FFT_ENTRY
 # What a merge may cost for each element that its budget allows.
 WORK_PER_ELEMENT = 64
 
@@ -35,11 +35,13 @@ def kernel_costs(sets: Sets, cap: int, allow_sparse: bool) -> FloatArray:
     span, size, runs = a_top + b_top, a_size + b_size, a_runs + b_runs
     words = np.minimum(a_size * (b_top / 64 + 16), b_size * (a_top / 64 + 16))
     costs[:, BITSET] = _BITSET_WORD * (words + span) + size
-    costs[:, DENSE] = FFT_ENTRY * span + _FFT_CALL
+    costs[:, DENSE] = FFT_ENTRY * span * np.log2(span + 2**16) / 20 + _FFT_CALL
     if allow_sparse:
-        scales = np.log(np.maximum(span / (_CANDIDATES_PER_RUN * runs), 1)) / np.log(SCALE_STEP)
-        per_scale = _CANDIDATE * _CANDIDATES_PER_RUN * runs + 3 * _FFT_CALL
-        costs[:, SPARSE] = 2 * _CANDIDATE * size + (scales + 1) * per_scale
+        # Scales follow one another until the range is short enough for a dense FFT.
+        per_scale = CANDIDATE * _CANDIDATES_PER_RUN * runs + 3 * _FFT_CALL
+        scales = np.maximum(1, np.log(FFT_ENTRY * span / per_scale + 1) / np.log(SCALE_STEP))
+        coarsest = FFT_ENTRY * span / SCALE_STEP**scales
+        costs[:, SPARSE] = 1.5 * CANDIDATE * (size - runs) + scales * per_scale + coarsest
     return costs
 
 

@@ -113,13 +113,14 @@ def _peel(candidates: Runs, pair_counts: Counts, folded: Counts) -> int:
         for row in range(len(candidates)):
             place = candidates[row, 0] % modulus
             for _ in range(candidates[row, 1] - candidates[row, 0] + 1):
-                if pair_counts[index] != _UNKNOWN:
+                candidate, residue = np.uint64(index), np.uint64(place)
+                if pair_counts[candidate] != _UNKNOWN:
                     if not settle:
-                        folded[place] -= pair_counts[index]
+                        folded[residue] -= pair_counts[candidate]
                 elif not settle:
-                    unknowns[place] = min(2, unknowns[place] + 1)
-                elif unknowns[place] == 1 or folded[place] == 0:
-                    pair_counts[index] = folded[place]
+                    unknowns[residue] = min(2, unknowns[residue] + 1)
+                elif unknowns[residue] == 1 or folded[residue] == 0:
+                    pair_counts[candidate] = folded[residue]
                 else:
                     left += 1
                 index += 1
