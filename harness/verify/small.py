@@ -140,6 +140,13 @@ def _twins(rng: Random, n: int, scale: int, eps: float) -> Draft:
     return parts + [max(0, part + error) for part in parts], sum(parts)
 
 
+def _wrapping(rng: Random, n: int, scale: int, eps: float) -> Draft:
+    """The items and t fit into a machine word, and their sums wrap around it more than once."""
+    word = 1 << rng.choice((31, 32, 63, 63, 64))
+    target = rng.randrange(word // 2, word)
+    return [rng.randint(target // 4, target) for _ in range(n)], target
+
+
 def _crumbs(rng: Random, n: int, scale: int, eps: float) -> Draft:
     """A few large items, and others that matter only together."""
     large = [rng.randint(scale // 4, scale) for _ in range(min(n, rng.randint(1, 3)))]
@@ -156,5 +163,6 @@ _SHAPES: dict[str, Callable[[Random, int, int, float], Draft]] = {
     "boundary": _boundary,
     "decoys": _decoys,
     "twins": _twins,
+    "wrapping": _wrapping,
     "crumbs": _crumbs,
 }

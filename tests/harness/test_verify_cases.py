@@ -1,16 +1,19 @@
 """The campaign's own parts: its cases, its checks of `clmz`, and its pacing."""
 
+import shlex
 from random import Random
 
 import pytest
 
+from generators import write_instance
 from harness.oracles import bracket
 from harness.verify import constructed, small
 from harness.verify.cases import Case
 from harness.verify.clmz_checks import MissRate
-from harness.verify.findings import definition_3_fault, examine
+from harness.verify.findings import Finding, definition_3_fault, examine
 from harness.verify.messages import Reply, Subject
 from harness.verify.pace import Pace
+from harness.verify.summary import replay_line
 from tests.brute_force import instance_of, optimum
 
 
@@ -60,6 +63,16 @@ def test_each_half_of_definition_3_can_fail(values, subsets, complaint):
     fault = definition_3_fault(Case("example", [40, 70], 100, 0.1, 0), values, subsets)
     assert complaint in fault
     assert bool(fault) == bool(complaint)
+
+
+def test_a_fault_in_the_approximate_sums_has_a_line_that_replays_it(tmp_path, capsys):
+    case = Case("example", [40, 70], 100, 0.001, 5, options={"colour_coding": "always"})
+    write_instance(case.instance, tmp_path / "it's.txt")
+    line = replay_line(
+        "clmz", Finding(case, "sums", "violation", "sums", "", 0), tmp_path / "it's.txt"
+    )
+    exec(shlex.split(line)[2])
+    assert capsys.readouterr().out == "[0, 40, 70]\n"
 
 
 def test_an_upper_bound_below_the_optimum_is_a_fault():
