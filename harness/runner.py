@@ -1,6 +1,7 @@
 """Run an experiment into a result folder, or resume it there."""
 
 import sys
+import threading
 from collections.abc import Mapping
 from contextlib import AbstractContextManager
 from os import PathLike
@@ -10,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from tqdm import tqdm
 
 from harness import folder as store
-from harness.entrants import shown_path
+from harness.entrants import Entrant, shown_path
 from harness.errors import HarnessError
 from harness.experiment import Experiment, parse_experiment, read_experiment
 from harness.manifest import MANIFEST, new_manifest, read_manifest, write_manifest
@@ -21,6 +22,8 @@ from harness.table import Row
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_SILENT_SECONDS = 10
 
 
 def run(
@@ -97,7 +100,7 @@ def _pool(runs: list[Run], jobs: int, scheduler: str | None) -> AbstractContextM
     return local_pool(min(jobs, most), width)
 
 
-def _entrants(runs: list[Run]) -> dict[Any, Run]:
+def _entrants(runs: list[Run]) -> dict[Entrant, Run]:
     return {one.entrant: one for one in runs}
 
 
@@ -112,8 +115,14 @@ def _check(runs: list[Run], pool: Pool) -> None:
             raise HarnessError(f"{one.source.family} cannot take n from eps = 0; give it an n")
     for one in smallest.values():
         one.source.build()
-    for one in _entrants(runs).values():
-        pool.check(one)
+    notice = "Loading the solvers; the first use after an install or an edit compiles them"
+    patience = threading.Timer(_SILENT_SECONDS, print, [notice], {"file": sys.stderr})
+    patience.start()
+    try:
+        for one in _entrants(runs).values():
+            pool.check(one)
+    finally:
+        patience.cancel()
 
 
 def _work_through(
