@@ -81,9 +81,10 @@ def test_a_wrong_solver_is_caught(name, pool, tmp_path):
 @pytest.mark.parametrize("name", ["bucket_scheme", "uses_all_its_allowance"])
 def test_the_adversary_drives_a_right_solver_to_its_limit_and_no_further(name, pool, tmp_path):
     strand = strand_of(pool, sample_solvers.write(name, tmp_path), "shortfall")
-    advance(pool, strand, 600)
-    assert strand.counts["pass"] == 600
-    assert 0.95 < strand.worst["shortfall"].share("shortfall") <= 1
+    advance(pool, strand, 400)
+    advance(pool, strand, 5000, until=lambda: strand.worst["shortfall"].share("shortfall") > 0.98)
+    assert strand.counts["pass"] == strand.counts["cases"]
+    assert 0.98 < strand.worst["shortfall"].share("shortfall") <= 1
 
 
 def test_a_right_solver_that_computes_with_a_float_eps_is_not_accused(pool, tmp_path):
