@@ -10,7 +10,8 @@ from solvers.sumsets.runs import HUGE
 _FIRST_PER_ROOT_CELL = 32
 _RAISED_PER_CELL = 4
 _RAISE = 4
-_SHALLOW = 12
+# A window is shallow if its sums have at most this many items.
+SHALLOW = 24
 _BYTES_PER_RUN = 16
 _BYTES_PER_BIG_RUN = 256
 # Kernels work in space of their own, beside the levels that are kept.
@@ -43,6 +44,6 @@ def ladder(cells: int, item_count: int, depth: int, small_first: bool, big: bool
         budget = max(_RAISE * budget, raised_budget(cells, item_count))
         # Sums of a few items take O(depth^2 cells) a level when whole, and a level that is cut
         # among many more nodes than that says nothing about the root. So go straight there.
-        if depth <= _SHALLOW and item_count >= 4 * depth:
+        if depth <= SHALLOW and item_count >= 4 * depth:
             budget = max(budget, 2 * depth**2 * cells)
     yield granted

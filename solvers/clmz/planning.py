@@ -9,7 +9,9 @@ from solvers.clmz.leaves import Items
 from solvers.clmz.tree import Bounds
 
 _MOST_BUCKETS = 1024
-_MOST_CHECKED_ROUNDS = 4
+_MOST_CHECKED_ROUNDS = 2
+# Deeper sums at the ends of their range need more distinct buckets than a round or two give them.
+_MOST_CHECKED_DEPTH = 8
 
 
 @dataclass(frozen=True)
@@ -63,7 +65,9 @@ def full_colouring(
             if groups * buckets < shape.depth:
                 continue
             cost = shape.round_cost(groups, buckets, budget)
-            upper = sum(min(shape.top * 2**height, budget) for height in range(groups.bit_length()))
+            upper = sum(
+                min(shape.top * 2**height, budget) for height in range(1, groups.bit_length())
+            )
             affordable = int(min((cost_limit - upper) / cost, 2**30))
             # Two items share a leaf in every round with at least this chance.
             if affordable < 1 or (shape.depth > 1 and buckets**-affordable / groups > allowed):
@@ -76,6 +80,8 @@ def full_colouring(
 
 def trial_colouring(shape: Shape, cost_limit: float) -> Colouring | None:
     """A few rounds in one group, if they and the check of their result fit within `cost_limit`."""
+    if not 1 < shape.depth <= _MOST_CHECKED_DEPTH:
+        return None
     buckets = 1 << (shape.depth - 1).bit_length()
     check = 2 * shape.top * math.log2(2 * shape.depth)
     rounds = int(min((cost_limit - check) / shape.round_cost(1, buckets), _MOST_CHECKED_ROUNDS))

@@ -7,6 +7,7 @@ import numpy as np
 from solvers.clmz.leaves import Items
 from solvers.clmz.table import Table
 from solvers.problem import INT64_TOTAL_LIMIT, Int64Array, IntegerArray
+from solvers.sumsets.any_size import any_size_kernel
 
 
 @dataclass(frozen=True)
@@ -38,9 +39,18 @@ def chain_table(items: IntegerArray, positions: Int64Array, top: int) -> Table:
     cells = np.array([[0, reach]], np.int64 if reach < INT64_TOTAL_LIMIT else object)
 
     def prefix(value: int) -> Int64Array:
-        return positions[: np.searchsorted(np.cumsum(chosen), value) + 1 if value else 0]
+        return positions[: _prefix_length(chosen, value)]
 
     return Table(cells, 1, int(chosen.max()) - 1, prefix)
+
+
+@any_size_kernel("int64(int64[::1], int64)")
+def _prefix_length(items: IntegerArray, value: int) -> int:
+    length = 0
+    while value > 0:
+        value -= items[length]
+        length += 1
+    return length
 
 
 def size_classes(items: IntegerArray, positions: Int64Array) -> list[SizeClass]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from solvers.clmz.budgets import SHALLOW
 from solvers.clmz.levels import LEAST_QUOTA, SMALL_LEVEL, next_level, pair_count
 from solvers.clmz.record import Run
 from solvers.problem import IntegerArray
@@ -85,7 +86,8 @@ def _share(level: Level, width: int, bounds: Bounds, budget: int) -> int:
     """How much of `width` this level may spend on rounding."""
     # While nodes far outnumber a sum's items, a coarser grid costs the same at every level, so it
     # is best bought at once. A small budget is likely to be cut, and then needs the width for gaps.
-    if len(level.sets) >= 4 * bounds.most_items and budget > bounds.cells and not level.cut:
+    shallow = bounds.most_items <= SHALLOW and len(level.sets) >= 4 * bounds.most_items
+    if shallow and budget > bounds.cells and not level.cut:
         return width * 7 // 8 - level.error if 2 * level.error < width else 0
     # The top few levels take most of the time, and get equal shares. Lower ones get less.
     levels_left = len(level.sets).bit_length() - 1
