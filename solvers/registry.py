@@ -38,6 +38,17 @@ _TABLE = (
     Bundled("auto", "strong", "that of the method chosen", "sumbench"),
     Bundled("clmz", "weak", "Õ(n + 1/eps)", "Chen, Lian, Mao, Zhang", randomised=True),
     Bundled("kmps", "strong", "Õ(n + 1/eps^2)", "Kellerer, Mansini, Pferschy, Speranza"),
+    Bundled(
+        "bringmann-nakos", "strong", "Õ(n + 1/eps^1.5)", "Bringmann, Nakos", partition_only=True
+    ),
+    Bundled("gens-levner", "strong", "O(n/eps)", "Gens, Levner (1978)"),
+    Bundled(
+        "gens-levner-80", "strong", "Õ(n + 1/eps^2)", "Gens, Levner (1980)", partition_only=True
+    ),
+    Bundled("gens-levner-94", "strong", "O(n + 1/eps^3)", "Gens, Levner (1994)"),
+    Bundled("ibarra-kim", "strong", "O(n/eps^2)", "Ibarra, Kim"),
+    Bundled("lawler", "strong", "O(n + 1/eps^4)", "Lawler"),
+    Bundled("bringmann", "exact", "Õ(n + t)", "Bringmann", randomised=True),
     Bundled("dp", "exact", "O(n t / 64)", "Bellman"),
     Bundled("mitm", "exact", "O(2^(n/2))", "Horowitz, Sahni"),
     Bundled("greedy", "none", "O(n log n)", "folklore"),
