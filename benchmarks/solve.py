@@ -7,7 +7,6 @@ import os
 import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Callable
 from pathlib import Path
 
@@ -24,13 +23,12 @@ KINDS: dict[str, tuple[str, Callable[[int], str]]] = {
 
 
 def measure(*command: str, repeats: int = 3) -> tuple[float, float]:
-    """The least wall time of a process, and its peak memory in MB."""
+    """The least CPU time of a process, which other load disturbs little, and its peak MB."""
     times = []
     for _ in range(repeats):
-        start = time.perf_counter()
         process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
         _, status, usage = os.wait4(process.pid, 0)
-        times.append(time.perf_counter() - start)
+        times.append(usage.ru_utime + usage.ru_stime)
         if status:
             sys.exit(f"failed: {' '.join(command)}")
     return min(times), usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)

@@ -79,9 +79,7 @@ def test_the_shared_edge_cases(shared, solver):
 
     for case in map(json.loads, (shared / "edge-cases.jsonl").read_text().splitlines()):
         items, target = list(map(exact, case["items"])), exact(case["target"])
-        # A row of 2^60 bits is past any memory limit.
-        too_wide = solver.name == "dp" and sum(items) > 2**60
-        if not too_wide and (target is None or not solver.partition_only):
+        if target is None or not solver.partition_only:
             check_promise(solver, items, target, Fraction(case["optimum"]))
 
 
