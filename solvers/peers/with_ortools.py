@@ -1,0 +1,37 @@
+"""OR-Tools' Knapsack branch and bound, and CP-SAT on one worker. Both stop at int64."""
+
+from typing import Any
+
+from solvers.errors import LimitError, UnsupportedError
+from solvers.peers import Peer
+
+
+def _branch_and_bound(knapsack: Any, items: list[int], target: int) -> list[int]:
+    kind = knapsack.SolverType.KNAPSACK_MULTIDIMENSION_BRANCH_AND_BOUND_SOLVER
+    solver = knapsack.KnapsackSolver(kind, "subset sum")
+    solver.init(items, [items], [target])
+    solver.solve()
+    return [index for index in range(len(items)) if solver.best_solution_contains(index)]
+
+
+def _cp_sat(cp_model: Any, items: list[int], target: int) -> list[int]:
+    model, solver = cp_model.CpModel(), cp_model.CpSolver()
+    taken = [model.new_bool_var("") for _ in items]
+    total = cp_model.LinearExpr.weighted_sum(taken, items)
+    model.add(total <= target)
+    model.maximize(total)
+    # The gap is measured in float64, so any allowance could end the search short of the optimum.
+    solver.parameters.num_workers, solver.parameters.absolute_gap_limit = 1, 0
+    status = solver.solve(model)
+    if status == cp_model.MODEL_INVALID:
+        cause = model.validate().partition("\n")[0]
+        raise UnsupportedError(f"CP-SAT refuses the model: {cause:.100}")
+    if status != cp_model.OPTIMAL:
+        raise LimitError(f"CP-SAT stopped without a proof: {solver.status_name(status)}")
+    return [index for index, variable in enumerate(taken) if solver.value(variable)]
+
+
+branch_and_bound = Peer(
+    "ortools.algorithms.python.knapsack_solver", _branch_and_bound, "exact", bits=63
+)
+cp_sat = Peer("ortools.sat.python.cp_model", _cp_sat, "exact", bits=62)

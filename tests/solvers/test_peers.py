@@ -1,0 +1,45 @@
+"""The wrappers of other people's solvers. Each test is skipped where its library is absent."""
+
+import random
+
+import pytest
+
+import solvers
+from solvers.peers import Peer
+from solvers.plugins import find_solver
+from tests.brute_force import optimum
+
+TOO_WIDE = {"prtpy-kk": 2**53, "prtpy-ckk": 2**53, "ortools-bb": 2**63, "ortools-cp-sat": 2**62}
+
+
+def peer(name):
+    pytest.importorskip(name.partition("-")[0])
+    return find_solver(name)
+
+
+@pytest.mark.parametrize("name", [*TOO_WIDE, "numberpartitioning-kk", "numberpartitioning-ckk"])
+def test_a_peer_keeps_its_promise(name):
+    solver, rng = peer(name), random.Random(0)
+    for count in [*range(9)] * 4:
+        most = rng.choice([3, 100, 2**45])
+        items = [rng.randint(0, most) for _ in range(count)]
+        target = None if solver.partition_only else rng.choice([None, rng.randint(0, most), 2**70])
+        total, best = solvers.solve(items, target, solver=solver).total, optimum(items, target)
+        if solver.guarantee == "exact":
+            assert total == best
+        else:
+            assert total == solvers.solve(items, solver="kk").total
+
+
+@pytest.mark.parametrize("name", TOO_WIDE)
+def test_a_peer_refuses_sums_that_it_cannot_hold(name):
+    half = TOO_WIDE[name] // 2
+    with pytest.raises(solvers.UnsupportedError, match="exact only for totals below"):
+        solvers.solve([half, half - 1, 1], solver=peer(name))
+    assert solvers.solve([half - 1, half - 2, 1], solver=peer(name)).total == half - 1
+
+
+def test_a_missing_library_is_a_refusal_that_names_the_extra():
+    absent = Peer("no_such_library.part", lambda *_: [], "exact")
+    with pytest.raises(solvers.UnsupportedError, match=r"no_such_library .* sumbench\[peers\]"):
+        absent.solve([1, 2], 1, 0.1, 0)
