@@ -31,9 +31,10 @@ def merge_upwards(tree: Tree, target: int, loss: int, work: Counter[str]) -> Mer
     weight = int(tree.items.sum())
     pair_cost = _INTERPRETED_PAIR if tree.items.dtype.hasobject else 1
 
-    def fft_cost(depth: int) -> int:
+    def fft_cost(depth: int) -> float:
         """The root needs no sumset."""
-        return int(FFT_ENTRY) * (depth - 1) * (weight // (loss // tree.groups_at(depth) + 1))
+        cells = weight // (loss // tree.groups_at(depth) + 1)
+        return FFT_ENTRY * (depth - 1) * min(cells, NO_LIMIT)
 
     while depth > 1:
         counts = filled[0].run_counts
