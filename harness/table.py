@@ -2,6 +2,7 @@
 
 import csv
 import io
+import itertools
 import json
 import math
 from collections.abc import Iterable, Mapping, Sequence
@@ -106,14 +107,16 @@ def read_columns(path: Path) -> dict[str, list[Any]]:
         lines.pop()
     records, numbers = [], []
     for number, record in enumerate(csv.reader(lines[1:]), start=2):
-        if not "".join(record).strip():
+        if not any(map(str.strip, record)):
             continue
         if len(record) != len(header):
             counts = f"{len(record)} cells under {len(header)} headings"
             raise HarnessError(f"{path}, line {number}: {counts}")
         records.append(record)
         numbers.append(number)
-    cells = dict(zip(header, zip(*records, strict=True), strict=False))
+    # Slicing one flat list is several times quicker than zip(*records).
+    flat = list(itertools.chain.from_iterable(records))
+    cells = {name: flat[place :: len(header)] for place, name in enumerate(header)}
     blank = [""] * len(records)
     return {name: _typed(name, cells.get(name, blank), numbers, path) for name in COLUMNS}
 
@@ -137,7 +140,7 @@ def _typed(name: str, cells: Sequence[str], numbers: list[int], path: Path) -> l
         except (ValueError, ArithmeticError):
             line = numbers[cells.index(cell)]
             raise HarnessError(f"{path}, line {line}: {name} cannot be {cell!r:.40}") from None
-    return [meanings[cell] for cell in cells]
+    return list(map(meanings.__getitem__, cells))
 
 
 def _meaning(name: str, cell: str) -> Any:

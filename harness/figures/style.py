@@ -24,6 +24,7 @@ _COLOURS = (
     *("#0b3d91", "#d55e00", "#009e73", "#cc79a7", "#8c6d31", "#56b4e9", "#e69f00", "#7b3294"),
     *("#b2182b", "#4d4d4d", "#66a61e", "#17becf", "#f46d9b"),
 )
+# The counts of markers and dashes share no factor, so 52 solvers differ even in grey.
 _MARKERS = "osD^vP<>pdh*H"
 _DASHES = ("-", (0, (4, 1.5)), (0, (1, 1)), (0, (5, 1.5, 1, 1.5)))
 _SETTINGS: Any = {
@@ -66,8 +67,8 @@ def looks_of(solvers: Iterable[str]) -> dict[str, Look]:
     places |= {name: next(free) for name in sorted(present - places.keys())}
     return {
         name: Look(
-            _COLOURS[place % len(_COLOURS)],
-            _MARKERS[(place + place // len(_COLOURS)) % len(_MARKERS)],
+            _COLOURS[(place + place // len(_COLOURS)) % len(_COLOURS)],
+            _MARKERS[place % len(_MARKERS)],
             _DASHES[place % len(_DASHES)],
         )
         for name, place in places.items()
