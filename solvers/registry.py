@@ -49,6 +49,7 @@ _TABLE = (
     Bundled("ibarra-kim", "strong", "O(n/eps^2)", "Ibarra, Kim"),
     Bundled("lawler", "strong", "O(n + 1/eps^4)", "Lawler"),
     Bundled("bringmann", "exact", "Õ(n + t)", "Bringmann", randomised=True),
+    Bundled("ckk", "exact", "O(n 2^n)", "Korf"),
     Bundled("dp", "exact", "O(n t / 64)", "Bellman"),
     Bundled("mitm", "exact", "O(2^(n/2))", "Horowitz, Sahni"),
     Bundled("greedy", "none", "O(n log n)", "folklore"),

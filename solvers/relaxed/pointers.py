@@ -12,8 +12,7 @@ from numpy.typing import NDArray
 from solvers.compiled import kernel, subroutine
 from solvers.limits import require_memory
 from solvers.problem import Int64Array, IntegerArray
-from solvers.relaxed.table import _is_sparse as is_sparse
-from solvers.relaxed.table import table_bytes
+from solvers.relaxed.table import add_to_sparse, is_sparse, table_bytes
 
 _PURPOSE, _ADVICE = "a table of back-pointers", "raise eps, or choose kmps"
 # A stored offset is shifted left by 3 bits, which carry the pointer through min and max.
@@ -27,16 +26,19 @@ def traced_subset(
     ceiling, width = target + gap, gap + 1
     if is_sparse(ascending, ceiling, gap):
         return _from_lists(ascending, target, gap, work)
-    require_memory(
-        40 * (min(int(ascending.sum(dtype=object)), ceiling) // width), _PURPOSE, _ADVICE
-    )
-    # A row reaches as far as the items so far add up to. Counted in buckets, that cannot overflow.
-    stops = np.minimum((ascending // width + 1).cumsum(), ceiling // width) + 2
-    cells = int(stops.sum())
+    total = int(ascending.sum(dtype=object))
+    require_memory(32 * (min(total, ceiling) // width), _PURPOSE, _ADVICE)
+    # A row has the buckets that the items so far reach, and that the rest can lift to the floor.
+    floor = max(0, min(total, target - int(ascending[-1])) - 2 * width)
+    reaches = (ascending // width + 1).cumsum()
+    stops = np.minimum(reaches, ceiling // width) + 2
+    starts = np.maximum(0, floor // width - (reaches[-1] - reaches))
+    cells = int((stops - starts).sum())
     require_memory(cells + 32 * int(stops[-1]), _PURPOSE, _ADVICE)
     work["bucket_updates"] += cells
     # NumPy asks for huge pages, which Numba does not.
-    return ascending[_from_table(ascending, stops, np.empty(cells, np.uint8), target, width)]
+    pointers = np.empty(cells, np.uint8)
+    return ascending[_from_table(ascending, starts, stops, pointers, target, width)]
 
 
 def _from_lists(items: IntegerArray, target: int, gap: int, work: Counter[str]) -> IntegerArray:
@@ -54,27 +56,18 @@ def _from_lists(items: IntegerArray, target: int, gap: int, work: Counter[str]) 
     return items[taken]
 
 
-def add_to_sparse(sums: IntegerArray, item: int, ceiling: int, gap: int) -> IntegerArray:
-    shifted = sums[: np.searchsorted(sums, ceiling - item, side="right")] + item
-    sums = np.sort(np.concatenate([sums, shifted]), kind="stable")
-    buckets = sums // (gap + 1)
-    kept = np.ones(len(sums), dtype=bool)
-    kept[1:-1] = buckets[:-2] != buckets[2:]
-    sums = sums[kept]
-    return np.compress(np.concatenate([[True], sums[1:] != sums[:-1]]), sums)
-
-
 @subroutine
 def _add_item(
-    old: Int64Array, new: Int64Array, pointers: NDArray[np.uint8], item: int, width: int
+    old: Int64Array, new: Int64Array, pointers: NDArray[np.uint8], first: int, item: int, width: int
 ) -> None:
     """Pointer 0 is the bucket itself; 4 to 7 are the extremes of the two buckets an item below."""
-    start, stop = item // width + 1, len(pointers)
-    rest, span = item % width << 3, np.uint64(width << 3)
-    for column in range(start):
-        new[0, column], new[1, column], pointers[column] = old[0, column], old[1, column], 0
-    least, greatest, row = old[0, start:stop], old[1, start:stop], pointers[start:]
-    new_least, new_greatest, lows, highs = new[0, start:stop], new[1, start:stop], old[0], old[1]
+    shift, rest, span = item // width + 1, item % width << 3, np.uint64(width << 3)
+    start, stop = max(first, shift), first + len(pointers)
+    for column in range(first, start):
+        new[0, column], new[1, column], pointers[column - first] = old[0, column], old[1, column], 0
+    least, greatest, row = old[0, start:stop], old[1, start:stop], pointers[start - first :]
+    new_least, new_greatest = new[0, start:stop], new[1, start:stop]
+    lows, highs = old[0, start - shift :], old[1, start - shift :]
     carried = rest - (width << 3)
     for k in range(stop - start):
         low, high = least[k], greatest[k]
@@ -91,9 +84,14 @@ def _add_item(
         row[k] = low & 7 | (high & 7) << 3
 
 
-@kernel("boolean[::1](int64[::1], int64[::1], uint8[::1], int64, int64)")
+@kernel("boolean[::1](int64[::1], int64[::1], int64[::1], uint8[::1], int64, int64)")
 def _from_table(
-    items: Int64Array, stops: Int64Array, pointers: NDArray[np.uint8], target: int, width: int
+    items: Int64Array,
+    starts: Int64Array,
+    stops: Int64Array,
+    pointers: NDArray[np.uint8],
+    target: int,
+    width: int,
 ) -> NDArray[np.bool_]:
     """Column k + 1 is bucket k. Row 0 holds its least sum and row 1 its greatest, as offsets."""
     tables = np.empty((2, 2, stops[-1]), np.int64)
@@ -102,16 +100,17 @@ def _from_table(
             tables[turn, 0, column], tables[turn, 1, column] = _EMPTY, -_EMPTY
     tables[0, 0, 1] = tables[0, 1, 1] = used = 0
     for i, item in enumerate(items):
-        _add_item(tables[i & 1], tables[~i & 1], pointers[used : used + stops[i]], item, width)
-        used += stops[i]
+        row = pointers[used : used + stops[i] - starts[i]]
+        _add_item(tables[i & 1], tables[~i & 1], row, starts[i], item, width)
+        used += len(row)
 
     last, column, side = tables[len(items) & 1], stops[-1] - 1, 1
     while last[1, column] < 0 or (column - 1) * width + (last[side, column] >> 3) > target:
         column, side = column - 1 + side, 1 - side
     taken = np.zeros(len(items), np.bool_)
     for i in range(len(items) - 1, -1, -1):
-        used -= stops[i]
-        pointer = pointers[used + column] >> 3 * side & 7
+        used -= stops[i] - starts[i]
+        pointer = pointers[used + column - starts[i]] >> 3 * side & 7
         if pointer:
             taken[i] = True
             column, side = column - items[i] // width - (pointer < 6), pointer & 1

@@ -28,7 +28,7 @@ def relaxed_sums(
     The time is O(n ceiling / gap), and least when the items ascend.
     """
     items = items[items <= ceiling]
-    if _is_sparse(items, ceiling, gap):
+    if is_sparse(items, ceiling, gap):
         return sparse_sums(items, ceiling, gap)
     return dense_sums(items, floor, ceiling, gap + 1)
 
@@ -36,13 +36,13 @@ def relaxed_sums(
 def table_bytes(items: IntegerArray, ceiling: int, gap: int) -> int:
     """About the most memory that `relaxed_sums` takes."""
     buckets = ceiling // (gap + 1) + 1
-    if not _is_sparse(items, ceiling, gap):
+    if not is_sparse(items, ceiling, gap):
         return 48 * buckets
     per_value = 64 if items.dtype != object else 200 + ceiling.bit_length() // 2
     return per_value * min(2 * buckets, 1 << min(len(items), buckets.bit_length() + 1))
 
 
-def _is_sparse(items: IntegerArray, ceiling: int, gap: int) -> bool:
+def is_sparse(items: IntegerArray, ceiling: int, gap: int) -> bool:
     few = len(items) < 60 and ceiling // (gap + 1) > 5000 + (16 << len(items))
     return few or items.dtype == object
 
@@ -51,15 +51,19 @@ def sparse_sums(items: IntegerArray, ceiling: int, gap: int) -> tuple[IntegerArr
     """List the occupied buckets alone. This suits few items, and integers of any size."""
     sums, updates = np.zeros(1, dtype=items.dtype), 0
     for item in items.tolist():
-        shifted = sums[: np.searchsorted(sums, ceiling - item, side="right")] + item
-        sums = np.sort(np.concatenate([sums, shifted]), kind="stable")
-        buckets = sums // (gap + 1)
-        kept = np.ones(len(sums), dtype=bool)
-        kept[1:-1] = buckets[:-2] != buckets[2:]
-        sums = sums[kept]
-        sums = sums[np.concatenate([[True], sums[1:] != sums[:-1]])]
-        updates += len(shifted)
+        updates += int(np.searchsorted(sums, ceiling - item, side="right"))
+        sums = add_to_sparse(sums, item, ceiling, gap)
     return sums, updates
+
+
+def add_to_sparse(sums: IntegerArray, item: int, ceiling: int, gap: int) -> IntegerArray:
+    shifted = sums[: np.searchsorted(sums, ceiling - item, side="right")] + item
+    sums = np.sort(np.concatenate([sums, shifted]), kind="stable")
+    buckets = sums // (gap + 1)
+    kept = np.ones(len(sums), dtype=bool)
+    kept[1:-1] = buckets[:-2] != buckets[2:]
+    sums = sums[kept]
+    return np.compress(np.concatenate([[True], sums[1:] != sums[:-1]]), sums)
 
 
 @subroutine
