@@ -7,7 +7,10 @@ is tried and in which order, so a wrong prediction can cost time but not the gua
 
 import math
 import numbers
+from collections.abc import Iterator
+from contextlib import suppress
 from fractions import Fraction
+from itertools import chain, islice
 
 import numpy as np
 
@@ -35,7 +38,8 @@ def solve(problem: Problem, max_seconds: float = 600) -> Answer:
     search.bound_by_count()
 
     plan = _plan(search, search.eps, max_seconds)
-    sure = plan[0][0].seconds if plan else math.inf
+    quickest = list(islice(plan, 1))
+    sure = quickest[0][0].seconds if quickest else math.inf
     seconds = min(max(_PROBE_SHARE * sure, _LEAST_PROBE_SECONDS), sure / 2, _MOST_PROBE_SECONDS)
     for probe in PROBES:
         if search.is_proved():
@@ -44,16 +48,17 @@ def solve(problem: Problem, max_seconds: float = 600) -> Answer:
         if cost is not None and cost.seconds <= seconds:
             seconds -= cost.seconds
             probe.run(search)
-    for _, method in plan:
-        if search.is_proved():
-            break
-        try:
-            method.run(search)
-        except LimitError:
-            continue  # It knows its own needs better than the prediction did.
     if search.is_proved():
         return search.answer()
-    raise LimitError(_refusal(search, max_seconds, [method for _, method in plan]))
+    failed = []
+    for _, method in chain(quickest, plan):
+        # It knows its own needs better than the prediction did.
+        with suppress(LimitError):
+            method.run(search)
+        if search.is_proved():
+            return search.answer()
+        failed.append(method)
+    raise LimitError(_refusal(search, max_seconds, failed))
 
 
 def load_methods() -> None:
@@ -63,15 +68,12 @@ def load_methods() -> None:
             BUNDLED[method.name].load()
 
 
-def _plan(search: Search, eps: Fraction, max_seconds: float) -> list[tuple[Cost, Method]]:
-    """The methods that fit the limits, quickest first."""
+def _plan(search: Search, eps: Fraction, max_seconds: float) -> Iterator[tuple[Cost, Method]]:
+    """The methods that fit the limits, quickest first. Asking about memory is slow, so it waits."""
     costs = ((method.cost(search, eps), method) for method in METHODS)
-    fitting = [
-        (cost, method)
-        for cost, method in costs
-        if cost is not None and cost.seconds <= max_seconds and fits_in_memory(int(cost.bytes))
-    ]
-    return sorted(fitting, key=lambda entry: entry[0].seconds)
+    timely = [(cost, method) for cost, method in costs if cost and cost.seconds <= max_seconds]
+    timely.sort(key=lambda entry: entry[0].seconds)
+    return (entry for entry in timely if fits_in_memory(int(entry[0].bytes)))
 
 
 def _refusal(search: Search, max_seconds: float, failed: list[Method]) -> str:

@@ -1,7 +1,7 @@
 """The tables of what `auto` can try, each entry with a prediction of its cost.
 
 A further scheme is one row of `METHODS` and one cost function. The constants were measured with
-benchmarks/auto.py, and only their ratios matter.
+benchmarks/auto_targets.py, and only their ratios matter.
 """
 
 import math
@@ -23,7 +23,7 @@ from solvers.registry import BUNDLED
 # Counts stop growing here, far past every limit, so that they stay finite as floats.
 _HUGE = 2**100
 # A compiled method must save this much to be worth loading Numba for.
-_COMPILED_SECONDS = 7e-4
+_COMPILED_SECONDS = 4e-4
 _BIG_INTEGER_FACTOR = 20
 
 
@@ -136,6 +136,14 @@ def _large_items(search: Search, eps: Fraction) -> tuple[int, int]:
     return search.n - first, min(span // (gap + 1) + 1, _HUGE)
 
 
+def _reach(search: Search, count: int) -> float:
+    """The mean share of a table that the `count` largest items reach, added in ascending order."""
+    first = search.n - count
+    sums = [int(search.prefix[first + count * k // 8] - search.prefix[first]) for k in (1, 3, 5, 7)]
+    span = min(search.target, search.total - int(search.prefix[first])) + 1
+    return sum(min(total, span) for total in sums) / (4 * span)
+
+
 def _kmps_cost(search: Search, eps: Fraction) -> Cost:
     count, buckets = _large_items(search, eps)
     kept = min(count, 2 * buckets * (1 + math.log(buckets)))
@@ -143,13 +151,27 @@ def _kmps_cost(search: Search, eps: Fraction) -> Cost:
     # With little to round away, it runs on Python's integers.
     interpreted = search.target >= INT64_TOTAL_LIMIT // 2 and eps * 2**56 < search.n
     update = 4e-7 if interpreted else 1.7e-9
-    # A table reaches only as far as the items so far add up to.
-    first = search.n - count
-    sums = [int(search.prefix[first + count * k // 8] - search.prefix[first]) for k in (1, 3, 5, 7)]
-    span = min(search.target, search.total - int(search.prefix[first])) + 1
-    reach = sum(min(total, span) for total in sums) / (4 * span)
-    seconds = 2e-8 * search.n * _slowdown(search) + kept * (3e-6 + update * reach * buckets)
+    an_item = 3e-6 + update * _reach(search, count) * buckets
+    seconds = 1e-3 + 2e-8 * search.n * _slowdown(search) + kept * an_item
     return Cost(seconds, buckets * (200 if interpreted else 48))
+
+
+def _gens_levner_cost(search: Search, eps: Fraction) -> Cost | None:
+    """One pass and no recursion, so it wins on small tables. Back-pointers rule out large ones."""
+    count, buckets = _large_items(search, eps)
+    cells = count * buckets
+    if search.items.dtype == object or cells > 2**23:
+        return None
+    return Cost(2e-8 * search.n + 2.9e-9 * cells * _reach(search, count), cells + 32 * buckets)
+
+
+def _bringmann_nakos_cost(search: Search, eps: Fraction) -> Cost | None:
+    if eps * 2**40 < 1:
+        return None
+    count, steps = _large_items(search, eps)
+    # Fewer items leave fewer runs, though not in proportion: they also close fewer gaps.
+    merging = 1.1e-9 * steps**1.5 * min(1, 24 * count / steps) ** 0.36
+    return Cost(3e-4 + 2e-8 * search.n * _slowdown(search) + 1e-6 * count + merging, 600 * steps)
 
 
 def _clmz_cost(search: Search, eps: Fraction) -> Cost | None:
@@ -185,5 +207,7 @@ METHODS = (
     _scheme("dp", _dp_cost),
     _scheme("mitm", _mitm_cost),
     _scheme("kmps", _kmps_cost),
+    _scheme("gens-levner-94", _gens_levner_cost),
+    _scheme("bringmann-nakos", _bringmann_nakos_cost),
     Method("clmz", _clmz_cost, _run_clmz, lambda search: search.partition),
 )

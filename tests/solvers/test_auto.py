@@ -47,7 +47,7 @@ def test_the_answer_is_within_eps_of_a_true_bound(items, percent, eps):
 def test_each_method_keeps_the_optimum_between_subset_and_bound(method, items, percent, eps):
     if method.name in ("bits", "dp", "runs"):
         items = [item % 5000 + 1 for item in items]
-    search, target = search_of(items, percent, eps)
+    search, target = search_of(items, None if method.name == "bringmann-nakos" else percent, eps)
     search.bound_by_count()
     methods.PROBES[0].run(search)
     method.run(search)
