@@ -171,7 +171,9 @@ def _bringmann_nakos_cost(search: Search, eps: Fraction) -> Cost | None:
     count, steps = _large_items(search, eps)
     # Fewer items leave fewer runs, though not in proportion: they also close fewer gaps.
     merging = 1.1e-9 * steps**1.5 * min(1, 24 * count / steps) ** 0.36
-    return Cost(3e-4 + 2e-8 * search.n * _slowdown(search) + 1e-6 * count + merging, 600 * steps)
+    return Cost(
+        3e-4 + 2e-8 * search.n * _slowdown(search) + 1e-6 * count + merging, 0.45 * steps**1.5
+    )
 
 
 def _clmz_cost(search: Search, eps: Fraction) -> Cost | None:
@@ -191,7 +193,7 @@ PROBES = (
     Method("greedy", _linear(3e-5, 0), exchanges.largest_first),
     Method("window", _linear(3e-5, 0), exchanges.sliding_window),
     _differencing(sample=96, core=18),
-    Method("refill", _linear(2e-4, 6e-8), exchanges.refill_pairs),
+    Method("refill", _linear(4.5e-4, 6e-8), exchanges.refill_pairs),
     _differencing(sample=700, core=24),
     _differencing(sample=5_000, core=30),
     Method("runs", _runs_cost, small.merge_runs),
