@@ -42,6 +42,8 @@ class LazyGroup(click.Group):
     def invoke(self, ctx: click.Context) -> object:
         try:
             return super().invoke(ctx)
+        except click.exceptions.Exit:
+            raise  # A subcommand's --help, which should not wait for the imports below.
         except click.UsageError as error:
             _fail(error.format_message(), BAD_INPUT)
         except KeyboardInterrupt:

@@ -95,7 +95,7 @@ def _solver(program: Program) -> Solver:
     if isinstance(found, Plugin):
         metered = _metered_plugin(found.function)
         return dataclasses.replace(found, name=program.name, function=metered)
-    found.load()
+    found.load_fully()
     return _MeteredBundled(**vars(found))
 
 
