@@ -10,6 +10,7 @@ from harness.analysis.crossovers import crossover
 from harness.analysis.curves import EPS_AXIS, Curve, Panel
 from harness.analysis.fits import host_note
 from harness.analysis.intervals import failure_rate_bound
+from harness.analysis.prior_schemes import older_ahead_sentences
 from harness.table import STATUSES, VERDICTS
 from harness.units import spell_power, spell_seconds
 from solvers.registry import BUNDLED
@@ -83,6 +84,7 @@ def _scaling(panels: list[Panel]) -> Answer:
             if (titles := [title for result, title in found if result == word])
         ]
         verdicts.append(f"{solver}: {'; '.join(parts)}.")
+    fitted.sort(key=lambda entry: entry[1].solver not in (PAPER, "kmps", "bringmann-nakos"))
     evidence = [_exponent_line(p, c) for p, c in fitted if c.guarantee != "none" or not promising]
     rule = f"Yes means that the exponent's 95% interval ends at {NEAR_LINEAR} or below."
     return Answer(question, " ".join(verdicts), [*_shortened(evidence, "fits.csv"), rule])
@@ -149,7 +151,8 @@ def _comparison(panels: list[Panel]) -> Answer:
     wins = Counter(winner for winner, _ in races).most_common()
     tally = ", ".join(f"{solver} in {count}" for solver, count in wins)
     verdict = f"Fastest at the largest shared size, of {len(races)} series: {tally}."
-    return Answer(question, verdict, _shortened([line for _, line in races], "report.html"))
+    lines = _shortened([line for _, line in races], "report.html")
+    return Answer(question, verdict, lines + older_ahead_sentences(panels))
 
 
 def _race(panel: Panel) -> tuple[str, str] | None:

@@ -12,7 +12,8 @@ from harness.table import STAT_PREFIX
 from harness.units import spell_power
 
 EPS_AXIS, N_AXIS = "1/eps", "n"
-FLOORS = {"seconds": 1e-3, "peak_bytes": 1e6}
+# A call has a millisecond or two of fixed cost, which flattens the slope below these.
+FLOORS = {"seconds": 5e-3, "peak_bytes": 1e6}
 
 Case = dict[str, Any]
 

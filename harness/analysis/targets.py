@@ -53,6 +53,8 @@ def _targets(panels: list[Panel]) -> Iterator[tuple[str, str, Result]]:
     others = {series: curve(series) for series in tied if series != "lattice"}
     measure = f"{PAPER} on its slowest other family over lattice, at eps = 1e-6"
     yield measure, "at most 5", _other_shapes(lattice, others)
+    measure = "bringmann-nakos exponent over 1/eps = 1e4 to 1e6, lattice"
+    yield measure, "at most 1.60", _exponent(curve("lattice", "bringmann-nakos"), 1e4, FINE, 1.6)
 
 
 def _announced(figure: str, *curves: Curve) -> str:

@@ -44,7 +44,8 @@ class Plot:
 
 
 def scaling_figure(plots: Sequence[Plot], looks: Mapping[str, Look]) -> Figure:
-    figure, grid = _grid(len(plots))
+    # A long legend needs a taller panel, to stay clear of the curves.
+    figure, grid = _grid(len(plots), max(3.5, 0.55 * max(len(p.curves) + 1 for p in plots)))
     marks: dict[str, Line2D] = {}
     for axes, plot in zip(grid, plots, strict=True):
         entries = []
@@ -89,10 +90,10 @@ def slopes_figure(plots: Sequence[Plot], looks: Mapping[str, Look]) -> Figure:
     return figure
 
 
-def _grid(count: int) -> tuple[Figure, list[Axes]]:
+def _grid(count: int, height: float = 3.5) -> tuple[Figure, list[Axes]]:
     columns = 2 if count == 4 else min(count, 3)
     rows = math.ceil(count / columns)
-    figure = Figure(figsize=(max(4.3 * columns, 6), 3.5 * rows + 0.7), layout="constrained")
+    figure = Figure(figsize=(max(4.3 * columns, 6), height * rows + 0.7), layout="constrained")
     return figure, [figure.add_subplot(rows, columns, place + 1) for place in range(count)]
 
 

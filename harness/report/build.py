@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from harness.analysis import summaries
+from harness.analysis import prior_schemes, summaries
 from harness.analysis.answers import Answer, as_text, three_answers, wrong_answers
 from harness.analysis.curves import Panel, counters, panels_of
 from harness.analysis.fits import fits_table
@@ -103,6 +103,13 @@ def _tables(
 ) -> Iterator[Table]:
     others = fits[~fits.measure.isin(["seconds", "crossover"])]
     yield Table("targets", "Targets", targets_table(panels) if reproduced else pd.DataFrame())
+    for name, title, rows in (
+        ("subset-sum", "The paper's Table 1, Subset Sum", prior_schemes.SUBSET_SUM),
+        ("partition", "The paper's Table 2, Partition", prior_schemes.PARTITION),
+    ):
+        where = f"{title}, measured on {prior_schemes.FAMILY}"
+        yield Table(f"paper-{name}", where, prior_schemes.paper_table(rows, panels))
+    yield Table("older-ahead", "Older schemes ahead of clmz", prior_schemes.older_ahead(panels))
     yield Table(
         "exponents", "Exponents of time", summaries.exponents(fits[fits.measure == "seconds"])
     )

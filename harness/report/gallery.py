@@ -7,7 +7,9 @@ from matplotlib.figure import Figure
 
 from harness.analysis.curves import EPS_AXIS, N_AXIS, Panel, counters
 from harness.analysis.fitting import typical
+from harness.analysis.rankings import grids_of, time_ratios
 from harness.figures.allowance import allowance_figure
+from harness.figures.rankings import MOST_MAPS, map_figure, profile_figure
 from harness.figures.scaling import MOST_PANELS, Plot, scaling_figure, slopes_figure
 from harness.figures.style import looks_of
 from harness.figures.tree import tree_figure
@@ -21,10 +23,13 @@ NAMES = (
     "memory",
     "work",
     "ablation",
+    "fastest",
+    "profiles",
     "allowance",
     "tree",
 )
 _HEADLINE = ("lattice", "uniform")
+_OLDEST = ("gens-levner", "gens-levner-80", "gens-levner-94", "ibarra-kim", "lawler")
 
 
 def figures_of(
@@ -39,7 +44,10 @@ def figures_of(
     by_eps = plots([panel for panel in long or panels if panel.axis == EPS_AXIS])
     by_n = plots([panel for panel in long or panels if panel.axis == N_AXIS])
     headline = [
-        Plot(plot.panel, [curve for curve in plot.curves if curve.guarantee != "none"])
+        Plot(
+            plot.panel,
+            [c for c in plot.curves if c.guarantee != "none" and c.solver not in _OLDEST],
+        )
         for plot in by_eps
         if plot.panel.tied and plot.panel.series in _HEADLINE
     ]
@@ -65,6 +73,12 @@ def figures_of(
             if len(chosen) > MOST_PANELS:
                 caption += f" Only {MOST_PANELS} of {len(chosen)} series; fits.csv has them all."
             yield name, caption, draw(chosen[:MOST_PANELS], looks)
+    if grids := list(grids_of(panels).items())[:MOST_MAPS]:
+        caption = "The fastest scheme and its time, over n and eps, and how far another is behind."
+        yield "fastest", caption, map_figure(dict(grids), looks)
+    if (ratios := time_ratios(runs)).shape[1] > 1:
+        caption = "The share of cases that each solver answers within a factor of the fastest."
+        yield "profiles", caption, profile_figure(ratios, looks)
     caption = "The share of each allowance used. The line is the most that a scheme may use."
     yield "allowance", caption, allowance_figure(runs, looks)
     if len(tree):

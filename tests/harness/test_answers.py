@@ -68,6 +68,7 @@ def test_targets_are_met_missed_or_not_measured():
         ("clmz overtakes at 1/eps = 1e4 (measured)", "met"),
         ("10 GB, in 562 s", "met"),
         ("10.00 (uniform; 1 measured)", "missed"),
+        ("not measured", ""),
     ]
 
 

@@ -1,0 +1,48 @@
+"""Which scheme is fastest at each n and eps, and how far each solver is behind the fastest."""
+
+from collections import defaultdict
+
+import numpy as np
+import pandas as pd
+
+from harness.analysis.curves import N_AXIS, Panel
+
+# For each n and eps, the typical seconds of each scheme that finished.
+Grid = dict[tuple[float, float], dict[str, float]]
+
+
+def grids_of(panels: list[Panel]) -> dict[str, Grid]:
+    """The series on which two schemes met at several n and several eps. `auto` is no scheme."""
+    grids: dict[str, Grid] = defaultdict(dict)
+    for panel in (panel for panel in panels if panel.axis == N_AXIS):
+        curves = [curve for curve in panel.main_curves if curve.method != "auto"]
+        schemes = [curve for curve in curves if curve.guarantee in ("strong", "weak")]
+        for n in panel.sizes:
+            tried = [curve for curve in schemes if n in curve.cases]
+            if len(tried) > 1 and (eps := tried[0].cases[n][0]["eps"]):
+                times = {curve.solver: curve.times[n] for curve in tried if n in curve.times}
+                grids[panel.series][n, eps] = times
+    return {
+        series: grid
+        for series, grid in grids.items()
+        if all(len(set(values)) > 1 for values in zip(*grid, strict=True))
+    }
+
+
+def time_ratios(runs: pd.DataFrame) -> pd.DataFrame:
+    """A row a case and a column a solver: its time over the best, or infinity with no right answer.
+
+    Solvers with options or with no guarantee are left out. So that all meet the same cases, the
+    solvers are those of the case that had the most, and the cases are those that had them all.
+    """
+    unpromising = runs.solver[runs.guarantee == "none"]
+    runs = runs[(runs.options == "") & ~runs.solver.isin(unpromising) & (runs.series != "")]
+    if runs.empty:
+        return pd.DataFrame()
+    is_right = (runs.status == "ok") & ~runs.verdict.isin(["violation", "invalid"])
+    seconds = runs.seconds.clip(lower=1e-9).where(is_right, np.inf)
+    cases = seconds.groupby([runs.instance, runs.eps, runs.seed, runs.solver])
+    times = cases.median().where(cases.max() < np.inf, np.inf).unstack()
+    fullest = times.iloc[int(times.count(axis=1).argmax())].dropna().index
+    times = times[fullest].dropna()
+    return times.div(times.min(axis=1), axis=0).fillna(np.inf)
