@@ -6,10 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from solvers.bringmann_nakos.tree import Tree
+from solvers.problem import Int64Array, IntegerArray
 from solvers.sum_tree import NO_LIMIT, add_pairs, require_room, single_items
+from solvers.sumsets.any_size import any_size_kernel
 from solvers.sumsets.costs import FFT_ENTRY
 from solvers.sumsets.pairwise import pairwise_sumsets
-from solvers.sumsets.runs import Sets
+from solvers.sumsets.runs import INTS, RUNS, SETS, Runs, Sets
 
 _ADVICE = "raise eps"
 _INTERPRETED_PAIR = 300
@@ -38,7 +40,7 @@ def merge_upwards(tree: Tree, target: int, loss: int, work: Counter[str]) -> Mer
 
     while depth > 1:
         counts = filled[0].run_counts
-        pairs = int(counts[0::2] @ counts[1::2])
+        pairs = int(counts[0::2] @ counts[1::2]) // 2  # Half of each set is the mirror of the rest.
         if pair_cost * pairs > fft_cost(depth) - fft_cost(depth - 1):
             break
         work["run_pairs"] += pairs
@@ -60,11 +62,37 @@ def _add_filled(sets: Sets, weight: int, gap: int) -> Sets:
     padded = sets.runs.copy()
     padded[np.repeat(np.arange(len(sets)) % 2 == 0, sets.run_counts), 1] += gap
     nodes = np.arange(len(sets) // 2)
-    sums = pairwise_sumsets(Sets(padded, sets.offsets), nodes, weight + gap, NO_LIMIT)
-    # The kernel's buffer has room to spare, which a copy gives back.
-    runs = sums.runs.copy()
-    runs[:, 1] -= gap
-    return Sets(runs, sums.offsets)
+    tops = sets.runs[sets.offsets[1:] - 1, 1]
+    weights = tops[0::2] + tops[1::2]
+    cap = int(weights.max()) // 2 + gap + 1
+    halves = pairwise_sumsets(Sets(padded, sets.offsets), nodes, cap, NO_LIMIT)
+    return Sets(*_mirrored(halves.runs, halves.offsets, weights, gap))
+
+
+@any_size_kernel(f"{SETS}({RUNS}, {INTS}, {INTS}, int64)")
+def _mirrored(
+    padded: Runs, offsets: Int64Array, weights: IntegerArray, gap: int
+) -> tuple[Runs, Int64Array]:
+    """Whole sets from their lower halves: a subset's complement has the rest of the weight."""
+    runs, ends = np.empty((2 * len(padded), 2), padded.dtype), np.zeros(len(offsets), np.int64)
+    for node, weight in enumerate(weights):
+        start = stop = ends[node]
+        for row in range(offsets[node], offsets[node + 1]):
+            if padded[row, 0] <= weight // 2:
+                runs[stop, 0], runs[stop, 1] = padded[row, 0], padded[row, 1] - gap
+                stop += 1
+        count = stop - start
+        if weight - 2 * runs[stop - 1, 1] <= gap + 1:
+            runs[stop - 1, 1] = weight - runs[stop - 1, 0]
+            count -= 1
+        for k in range(count):
+            source = start + count - 1 - k
+            runs[stop + k, 0], runs[stop + k, 1] = (
+                weight - runs[source, 1],
+                weight - runs[source, 0],
+            )
+        ends[node + 1] = stop + count
+    return runs[: ends[-1]], ends
 
 
 def _with_leaves(tree: Tree, depth: int, sums: Sets, grid: int) -> Sets:
