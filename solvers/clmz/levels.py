@@ -70,3 +70,11 @@ def next_level(
         samples = samples.take(np.searchsorted(suspects, pending))
     parts.append((pending, partial_sumsets(sets, pending, samples, cap, quota)))
     return in_node_order(parts), True
+
+
+def sampled_level(sets: Sets, cap: int, budget: int, adder: Adder) -> Sets:
+    """A partial level without the density estimate: every node is sampled, up to an equal quota."""
+    nodes = np.arange(len(sets) // 2)
+    samples = first_samples(sets, nodes, cap)
+    adder.work["partial"] += len(samples.runs)
+    return partial_sumsets(sets, nodes, samples, cap, max(LEAST_QUOTA, budget // len(nodes)))

@@ -59,6 +59,10 @@ class Run:
         """Whether no table rests on a colouring that might have missed a subset."""
         return self.events["trusted_colourings"] == 0
 
+    @property
+    def first_attempt(self) -> bool:
+        return self.place[2] == 0
+
     def next_failure_probability(self) -> float:
         """What the next colouring may risk. Over a whole run these add up to the stated one."""
         drawn = self.events["full_colourings"] + 1

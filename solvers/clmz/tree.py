@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from solvers.clmz.budgets import SHALLOW
-from solvers.clmz.levels import LEAST_QUOTA, SMALL_LEVEL, next_level, pair_count
+from solvers.clmz.levels import LEAST_QUOTA, SMALL_LEVEL, next_level, pair_count, sampled_level
 from solvers.clmz.record import Run
 from solvers.problem import IntegerArray
 from solvers.sumsets.costs import kernel_costs
@@ -99,10 +99,16 @@ def step(level: Level, share: int, bounds: Bounds, budget: int, run: Run) -> Lev
     started = time.perf_counter()
     nodes = len(level.sets) // 2
     budget = max(budget, LEAST_QUOTA * nodes)
-    for below, predicted in _roundings(level, share, bounds, budget, run):
-        sets, cut = next_level(below.sets, predicted, bounds.top // below.grid, budget, run.adder)
-        if not cut:
-            break
+    if level.cut and run.first_attempt:
+        # Only the gap check can pass this tree now, and it needs no level to be whole.
+        below, cut = level, True
+        sets = sampled_level(level.sets, bounds.top // level.grid, budget, run.adder)
+    else:
+        for below, predicted in _roundings(level, share, bounds, budget, run):
+            cap = bounds.top // below.grid
+            sets, cut = next_level(below.sets, predicted, cap, budget, run.adder)
+            if not cut:
+                break
     height = level.height + 1
     run.log_level(height, nodes, len(sets.runs), budget, cut, time.perf_counter() - started)
     return Level(sets, below.grid, below.error, cut or level.cut, below, height)
