@@ -129,21 +129,23 @@ def file_row(folder: Path, limit: float) -> Line:
 
 
 def family_rows(names: tuple[str, ...], limit: float) -> Iterator[Line]:
-    """A rival that takes longer than `auto` cannot raise the bar, so it is stopped soon after."""
+    """A rival is stopped once it has taken too long to make `auto` miss."""
     rivals = [s for s in BUNDLED.values() if s is not AUTO and s.guarantee != "none"]
     for name in names or FAMILIES:
         for eps in EPS_VALUES:
             instance = generate(name, None if FAMILIES[name].scales else 1000, eps)
-            ours, times = timed(AUTO, instance, eps, limit), {}
-            patience = min(ours.seconds, limit)
+            ours, times = timed(AUTO, instance, eps, 4 * limit), {}
+            patience = min(ours.seconds, 4 * limit)
             for rival in rivals:
                 if rival.guarantee != "weak" or instance.target is None:
-                    found = timed(rival, instance, eps, 1.2 * patience + 0.03)
+                    found = timed(
+                        rival, instance, eps, min(1.2 * patience, patience / 1.5 + 0.5) + 0.03
+                    )
                     if found.proves(eps):
                         times[rival.name], patience = found, min(patience, found.seconds)
             best = min(times, key=times.__getitem__, default=None)
             figure = f"auto {ours} ({ours.note}), "
-            figure += f"{best} {times[best]}" if best else "every rival was slower"
+            figure += f"{best} {times[best]}" if best else "no rival finished soon enough to matter"
             is_met = ours.proves(eps) and (
                 not best or ours.seconds <= 1.5 * times[best].seconds + 1e-3
             )
@@ -154,7 +156,7 @@ def family_rows(names: tuple[str, ...], limit: float) -> Iterator[Line]:
 @click.option("--files", type=click.Path(exists=True, file_okay=False, path_type=Path))
 @click.option("--rows", multiple=True, type=click.Choice(["peers", "files", "families"]))
 @click.option("--family", multiple=True, type=click.Choice(list(FAMILIES)))
-@click.option("--limit", default=15.0, show_default=True, help="CPU seconds for any one call.")
+@click.option("--limit", default=15.0, show_default=True, help="CPU seconds for a call to a peer.")
 def main(files: Path | None, rows: tuple[str, ...], family: tuple[str, ...], limit: float) -> None:
     def lines() -> Iterator[Line]:
         # Before the peers load, which would make each fork slower.

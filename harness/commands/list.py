@@ -1,4 +1,4 @@
-from importlib.metadata import entry_points
+from importlib.metadata import EntryPoint, entry_points
 
 import click
 
@@ -15,10 +15,7 @@ def command() -> None:
         (s.name, "Partition" if s.partition_only else "both", s.guarantee, s.bound, s.source)
         for s in BUNDLED.values()
     ]
-    solvers += [
-        (point.name, "as declared", "as declared", "", f"installed: {point.value}")
-        for point in entry_points(group=ENTRY_POINT_GROUP)
-    ]
+    solvers += map(_installed, entry_points(group=ENTRY_POINT_GROUP))
     print_table([("Solver", "Problem", "Guarantee", "Stated bound", "Source"), *solvers])
     click.echo()
     families = [
@@ -26,3 +23,12 @@ def command() -> None:
         for name, f in FAMILIES.items()
     ]
     print_table([("Family", "Default n", "Parameters", "Description"), *families])
+
+
+def _installed(point: EntryPoint) -> tuple[str, ...]:
+    """A listing runs nobody else's code, so only our own wrappers show what they declare."""
+    if not point.module.startswith("solvers.peers."):
+        return point.name, "as declared", "as declared", "", f"installed: {point.value}"
+    peer = point.load()
+    problem = "Partition" if peer.PARTITION_ONLY else "both"
+    return point.name, problem, peer.GUARANTEE, "none stated", f"{peer.package} (extra: peers)"

@@ -22,7 +22,7 @@ from solvers.problem import Answer, Problem
 from solvers.registry import BUNDLED
 
 # Probes may take this share of the time that the quickest sure method would, within these limits.
-_PROBE_SHARE = 0.08
+_PROBE_SHARE = 0.04
 _LEAST_PROBE_SECONDS, _MOST_PROBE_SECONDS = 4.5e-4, 1.0
 
 

@@ -1,10 +1,11 @@
 """Other people's solvers, as plugins under the entry points that pyproject.toml names.
 
-Each library is imported when its solver loads, so that no timed call pays for the import.
+A library is imported when `solve` is looked up, so neither a timed call nor a listing pays for it.
 """
 
 import importlib
 from collections.abc import Callable
+from functools import cached_property
 from typing import Any
 
 from solvers.errors import UnsupportedError
@@ -26,17 +27,23 @@ class Peer:
         bits: int | None = None,
     ) -> None:
         self.GUARANTEE, self.PARTITION_ONLY = guarantee, partition_only
-        self._package, self._call, self._bits = library.partition(".")[0], call, bits
-        self._library, self._absence = None, ""
-        try:
-            self._library = importlib.import_module(library)
-        except ImportError as error:
-            self._absence = f"{self._package} did not load ({error}); install sumbench[peers]"
+        self.package = library.partition(".")[0]
+        self._library, self._call, self._bits = library, call, bits
 
-    def solve(self, items: list[int], target: int, eps: float, seed: int) -> list[int]:
-        if self._library is None:
-            raise UnsupportedError(self._absence)
-        total = sum(items)
-        if self._bits and total >> self._bits:
-            raise UnsupportedError(f"{self._package} is exact only for totals below 2^{self._bits}")
-        return self._call(self._library, items, min(target, total)) if total else []
+    @cached_property
+    def solve(self) -> Callable[[list[int], int, float, int], list[int]]:
+        try:
+            library, absence = importlib.import_module(self._library), ""
+        except ImportError as error:
+            absence = f"{self.package} did not load ({error}); install sumbench[peers]"
+
+        def solve(items: list[int], target: int, eps: float, seed: int) -> list[int]:
+            if absence:
+                raise UnsupportedError(absence)
+            total = sum(items)
+            if self._bits and total >> self._bits:
+                limit = f"2^{self._bits}"
+                raise UnsupportedError(f"{self.package} is exact only for totals below {limit}")
+            return self._call(library, items, min(target, total)) if total else []
+
+        return solve
