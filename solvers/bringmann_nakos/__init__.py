@@ -40,6 +40,7 @@ def solve(problem: Problem) -> Answer:
         taken = _split(narrowest(items >> bits), (loss >> bits) - len(items), work)
     else:
         taken = _split(items.astype(object), loss, work)
+    work["sumset_work"] = work["run_pairs"] + sum(work[key] for key in work if "_work" in key)
     side = int(items[taken].sum())
     return Answer(taken, min(side, problem.total - side) + loss, work)
 
