@@ -1,20 +1,25 @@
 PYTHON ?= python3
 BIN := .venv/bin
-INSTALLED := .venv/installed
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
 .PHONY: install reproduce test lint
 
-install: $(INSTALLED)
+install: .venv/has-extras
 
-$(INSTALLED): pyproject.toml constraints.txt
+.venv/has-sumbench: pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "sumbench needs Python 3.11 or later; try make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable '.[dev]'
+	$(PIP) --editable .
 	@echo "Compiling the solvers' kernels (once)"
 	$(BIN)/python -c 'import solvers.registry as registry; registry.compile_all()'
 	touch $@
 
-reproduce: install
+# The peers and Dask are most of a gigabyte, which `reproduce` does without.
+.venv/has-extras: .venv/has-sumbench
+	$(PIP) --editable '.[dev]'
+	touch $@
+
+reproduce: .venv/has-sumbench
 	$(BIN)/sumbench reproduce $(ARGS)
 
 test: install
