@@ -20,6 +20,11 @@ AMOUNTS = "1250.50 12.30 -40.25"
 PISINGER = "one\nn 2\nc 9\nz 7\ntime 0.00\n1,{profit},4,0\n2,7,7,1\n-----\n\n"
 
 
+def short_id(value):
+    """Archives hold a timestamp after four bytes, and parallel workers must agree on the names."""
+    return ascii(value[:4]) if isinstance(value, bytes) else ascii(value)[:16]
+
+
 @pytest.fixture(scope="module")
 def read(tmp_path_factory):
     path = tmp_path_factory.mktemp("readers") / "sample"
@@ -101,7 +106,7 @@ def workbook(**sheets):
             ],
         ),
     ],
-    ids=lambda content: ascii(content[:8]),
+    ids=short_id,
 )
 def test_a_table_reads_the_same_however_it_was_saved(read, content):
     instance = read(content)
@@ -187,7 +192,7 @@ def test_everyday_files(read, content, numbers):
         ("a,1\nb,2\nTotal,4\n", "--last-row", {"last_row": "total"}, "1 2"),
         (workbook(a=[[1], [2]], b=[[1.125], [4]]), "--sheet", {"sheet": "B"}, "1.125 4"),
     ],
-    ids=lambda value: ascii(value)[:12],
+    ids=short_id,
 )  # fmt: skip
 def test_doubt_stops_the_reader_and_the_flag_it_names_settles_it(
     read, content, flag, options, numbers
@@ -258,7 +263,7 @@ def test_doubt_stops_the_reader_and_the_flag_it_names_settles_it(
         (workbook(a=[[1], ["=A1*2"], [3]]), "line 2: '=A1"),
         (workbook(a=[[1], [True], [3]]), "line 2: 'True'"),
     ],
-    ids=lambda value: ascii(value[:12]),
+    ids=short_id,
 )
 def test_bad_input_is_refused_with_file_line_and_cause(read, content, cause):
     with pytest.raises(InstanceError, match=f"sample: .*{cause}") as refusal:
