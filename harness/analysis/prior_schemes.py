@@ -98,7 +98,7 @@ def older_ahead(panels: list[Panel]) -> pd.DataFrame:
 
 
 def older_ahead_sentences(panels: list[Panel]) -> list[str]:
-    """A sentence a scheme. It names the series where n grows with 1/eps, and counts the others."""
+    """A sentence a scheme: its first series where n grows with 1/eps, and a count of the rest."""
     leads, sentences = list(_leads(panels)), []
     tied = {panel.title for panel in panels if panel.tied}
     for solver in reversed(SCHEMES):
@@ -107,9 +107,9 @@ def older_ahead_sentences(panels: list[Panel]) -> list[str]:
             f"on {lead['Series']} ({lead['Ahead']}; {lead['Lead']})"
             for lead in own
             if lead["Series"] in tied
-        ]
+        ][:1]
         if others := len(own) - len(places):
-            places.append(f"in {others} series of fixed n or eps")
+            places.append(f"in {others}{' other' if places else ''} series")
         if places:
             sentences.append(f"The older {solver} beats {PAPER} {', and '.join(places)}.")
     return sentences

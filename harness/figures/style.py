@@ -14,15 +14,17 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
+from PIL import Image
 
 from harness.units import spell_power
 from solvers.registry import BUNDLED
 
 FORMATS = ("png", "svg", "pdf")
 GUIDE = "0.55"
+_PALETTE_SIZE = 64
 _COLOURS = (
     *("#0b3d91", "#d55e00", "#009e73", "#cc79a7", "#8c6d31", "#56b4e9", "#e69f00", "#7b3294"),
-    *("#b2182b", "#4d4d4d", "#66a61e", "#17becf", "#f46d9b"),
+    *("#b2182b", "#4d4d4d", "#66a61e", "#17becf", "#f46d9b", "#969696", "#000000"),
 )
 # The counts of markers and dashes share no factor, so 52 solvers differ even in grey.
 _MARKERS = "osD^vP<>pdh*H"
@@ -95,6 +97,10 @@ def save(figure: Figure, stem: Path) -> None:
     for suffix in FORMATS:
         figure.savefig(f"{stem}.{suffix}", metadata=undated[suffix])
         figure.set_layout_engine(None)  # Laying out is the slow part, and once is enough.
+    # A plot has few colours, and with a palette it takes a quarter of the space.
+    with Image.open(f"{stem}.png") as picture:
+        paletted = picture.convert("RGB").quantize(_PALETTE_SIZE, Image.Quantize.MAXCOVERAGE)
+    paletted.save(f"{stem}.png")
 
 
 def log_axis(axes: Axes, which: Literal["x", "y"]) -> None:

@@ -11,7 +11,7 @@ from solvers.clmz.tree import Bounds
 _MOST_BUCKETS = 1024
 _MOST_CHECKED_ROUNDS = 2
 # Deeper sums at the ends of their range need more distinct buckets than a round or two give them.
-_MOST_CHECKED_DEPTH = 8
+_MOST_CHECKED_DEPTH = 4
 
 
 @dataclass(frozen=True)

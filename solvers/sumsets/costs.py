@@ -42,6 +42,9 @@ def kernel_costs(sets: Sets, cap: int, allow_sparse: bool) -> FloatArray:
         scales = np.maximum(1, np.log(FFT_ENTRY * span / per_scale + 1) / np.log(SCALE_STEP))
         coarsest = FFT_ENTRY * span / SCALE_STEP**scales
         costs[:, SPARSE] = 1.5 * CANDIDATE * (size - runs) + scales * per_scale + coarsest
+        # It also finds the sums past the cap. Where most pairs lie there, those far outnumber the
+        # inputs' elements, and take more rounds to tell apart.
+        costs[:, SPARSE] *= np.clip(a_runs * b_runs / costs[:, PAIRWISE] - 1, 1, 4)
     return costs
 
 
