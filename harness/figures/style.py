@@ -21,7 +21,7 @@ from solvers.registry import BUNDLED
 
 FORMATS = ("png", "svg", "pdf")
 GUIDE = "0.55"
-_PALETTE_SIZE = 64
+_LARGE_PICTURE = 2e6
 _COLOURS = (
     *("#0b3d91", "#d55e00", "#009e73", "#cc79a7", "#8c6d31", "#56b4e9", "#e69f00", "#7b3294"),
     *("#b2182b", "#4d4d4d", "#66a61e", "#17becf", "#f46d9b", "#969696", "#000000"),
@@ -99,7 +99,8 @@ def save(figure: Figure, stem: Path) -> None:
         figure.set_layout_engine(None)  # Laying out is the slow part, and once is enough.
     # A plot has few colours, and with a palette it takes a quarter of the space.
     with Image.open(f"{stem}.png") as picture:
-        paletted = picture.convert("RGB").quantize(_PALETTE_SIZE, Image.Quantize.MAXCOVERAGE)
+        colours = 64 if picture.width * picture.height > _LARGE_PICTURE else 256
+        paletted = picture.convert("RGB").quantize(colours, Image.Quantize.MAXCOVERAGE)
     paletted.save(f"{stem}.png")
 
 
