@@ -110,8 +110,7 @@ def _run_bundled(
     partition: bool,
     options: Mapping[str, Any],
 ) -> Answer:
-    usable = np.flatnonzero((values > 0) & (values <= target))
-    items = values if len(usable) == len(values) else arguments.narrowest(values[usable])
+    items, usable = arguments.usable(values, target)
     total = int(items.sum())
     if total <= target:
         return Answer(usable, total, {"everything_fits": 1})

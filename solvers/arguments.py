@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from solvers.errors import InputError
-from solvers.problem import INT64_TOTAL_LIMIT, IntegerArray
+from solvers.problem import INT64_TOTAL_LIMIT, Int64Array, IntegerArray
 
 # Past this, a few typed characters would stand for an integer too long to work with.
 MOST_EXPONENT = 10_000
@@ -139,6 +139,12 @@ def narrowest(items: IntegerArray) -> IntegerArray:
     """Return the same integers as int64 where that is safe, and else as Python integers."""
     fits = _absolute_total(items) < INT64_TOTAL_LIMIT
     return items.astype(np.int64 if fits else object, copy=False)
+
+
+def usable(items: IntegerArray, target: int) -> tuple[IntegerArray, Int64Array]:
+    """The items that can add to a sum within the target, and their positions."""
+    positions = np.flatnonzero((items > 0) & (items <= target))
+    return items if len(positions) == len(items) else narrowest(items[positions]), positions
 
 
 def _absolute_total(items: IntegerArray) -> int:

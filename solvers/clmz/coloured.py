@@ -5,7 +5,7 @@ import numpy as np
 from solvers.clmz.colour_coding import Colouring, draw_partitions, reserved_count
 from solvers.clmz.leaves import Items, Leaves
 from solvers.clmz.record import Run
-from solvers.clmz.tree import Bounds, Level, grow, trace_elements
+from solvers.clmz.tree import Bounds, Level, grow, trace
 from solvers.problem import Int64Array, IntegerArray
 from solvers.sumsets import runs
 from solvers.sumsets.runs import HUGE, Runs, Sets
@@ -65,7 +65,7 @@ class ColouredGroups:
                 if least is not None and least < lows[group] + factor:
                     taken[group], lows[group] = least, 0
             if taken.any():
-                found.append(leaves.positions_of(trace_elements(forest, taken)[1], self._grid))
+                found.append(leaves.positions_of(trace(forest, taken)[1], self._grid))
         return np.concatenate(found)
 
     def _on_grid(self, leaves: Leaves) -> Sets:

@@ -10,9 +10,10 @@ from solvers.clmz.leaves import Items
 from solvers.clmz.levels import SMALL_LEVEL, pair_count
 from solvers.clmz.record import Run
 from solvers.clmz.table import Table
-from solvers.clmz.tree import Bounds, Level, step, trace, trace_elements
+from solvers.clmz.tree import Bounds, Level, step, trace
 from solvers.problem import Int64Array, IntegerArray
 from solvers.sumsets.gaps import gapless_from
+from solvers.sumsets.search import split_sums
 
 _GAP_CHECK_WORK_PER_CELL = 256
 
@@ -58,7 +59,7 @@ def from_root(
 
 def root_table(root: Level, bottom: Bottom) -> Table:
     def subset(cell: int) -> Int64Array:
-        leaves, elements = trace_elements(root, np.array([cell], root.sets.runs.dtype))
+        leaves, elements = trace(root, np.array([cell], root.sets.runs.dtype))
         return bottom.positions_of(elements, leaves.grid)
 
     return Table(root.sets[0], root.grid, root.error, subset)
@@ -81,7 +82,7 @@ def _if_dense(
     run.events["dense_windows"] += 1
 
     def subset(cell: int) -> Int64Array:
-        leaves, elements = trace(level, np.array([cell]), slack)
+        leaves, elements = trace(level, split_sums(level.sets, np.array([cell]), slack))
         return bottom.positions_of(elements, leaves.grid)
 
     table = Table(np.array([[low, top]]), level.grid, level.error + slack * level.grid, subset)

@@ -11,8 +11,8 @@ from solvers.clmz.record import ColourCoding, LevelRecord, Run
 from solvers.clmz.sums import ApproximateSums
 from solvers.clmz.table import EMPTY_SUM
 from solvers.errors import InputError
+from solvers.large_items import allowed_loss
 from solvers.problem import Answer, Int64Array, IntegerArray, Problem
-from solvers.sumsets.any_size import any_size_kernel
 from solvers.sumsets.choice import Adder
 
 FAILURE_PROBABILITY = 1e-9
@@ -35,7 +35,7 @@ def solve(
     """
     options = (sparse_sumset, partial_levels, colour_coding, failure_probability, threads)
     run = _new_run(problem.seed, *options)
-    sums = _approximate(problem.items, problem.target, _width(problem), run)
+    sums = _approximate(problem.items, problem.target, allowed_loss(problem), run)
     upper_bound = sums.largest + sums.width if run.certain else problem.target
     return Answer(sums.subset(sums.largest), upper_bound, sums.stats)
 
@@ -60,7 +60,7 @@ def trace_levels(
     run = _run_from_keywords(seed, options)
     if (total := int(values.sum())) > limit:
         problem = Problem(values, limit, total, arguments.eps_of(eps))
-        _approximate(values, limit, _width(problem), run)
+        _approximate(values, limit, allowed_loss(problem), run)
     return run.levels
 
 
@@ -75,22 +75,6 @@ def _approximate(
     return sums
 
 
-def _width(problem: Problem) -> int:
-    """eps times a lower bound on OPT, so that an additive error of this size is within eps OPT."""
-    return int(problem.eps * _first_fit_total(problem.items, problem.target))
-
-
-@any_size_kernel("int64(int64[::1], int64)")
-def _first_fit_total(items: IntegerArray, target: int) -> int:
-    """Take the largest item, then each other that fits. That is over half of the target."""
-    largest = np.argmax(items)
-    total: int = items[largest]
-    for position in range(len(items)):
-        if position != largest and total + items[position] <= target:
-            total += items[position]
-    return total
-
-
 def _checked(items: Any, target: Any) -> tuple[IntegerArray, Int64Array, int]:
     """The items that can be in a sum, their positions, and the target."""
     values = arguments.integer_array(items)
@@ -100,8 +84,7 @@ def _checked(items: Any, target: Any) -> tuple[IntegerArray, Int64Array, int]:
     limit = int(values.sum()) // 2 if target is None else arguments.integer(target, "target")
     if limit < 0:
         raise InputError(f"target must not be negative, and is {limit}")
-    usable = np.flatnonzero((values > 0) & (values <= limit))
-    return arguments.narrowest(values[usable]), usable, limit
+    return *arguments.usable(values, limit), limit
 
 
 def _run_from_keywords(seed: int, options: dict[str, Any]) -> Run:

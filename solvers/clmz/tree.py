@@ -3,8 +3,6 @@
 import time
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from solvers.clmz.budgets import SHALLOW
 from solvers.clmz.levels import LEAST_QUOTA, SMALL_LEVEL, next_level, pair_count, sampled_level
 from solvers.clmz.record import Run
@@ -132,22 +130,9 @@ def _roundings(
     return [(level, fine), (rounded, coarse)]
 
 
-def trace(level: Level, lows: IntegerArray, spread: int) -> tuple[Level, IntegerArray]:
-    """Go down from the sums of a level's pairs, the i-th in [lows[i], lows[i] + spread].
-
-    Returns the leaves, and the element taken from each.
-    """
-    while True:
-        elements = split_sums(level.sets, lows, spread)
-        if level.below is None:
-            return level, elements
-        factor = level.grid // level.below.grid
-        level, lows, spread = level.below, elements * factor, factor - 1
-
-
-def trace_elements(level: Level, elements: IntegerArray) -> tuple[Level, IntegerArray]:
-    """The same, from one element of each of the level's own nodes."""
-    if level.below is None:
-        return level, elements
-    factor = level.grid // level.below.grid
-    return trace(level.below, np.asarray(elements) * factor, factor - 1)
+def trace(level: Level, elements: IntegerArray) -> tuple[Level, IntegerArray]:
+    """Go down from one element of each node. Returns the leaves, and the element of each."""
+    while below := level.below:
+        factor = level.grid // below.grid
+        level, elements = below, split_sums(below.sets, elements * factor, factor - 1)
+    return level, elements
