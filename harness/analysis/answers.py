@@ -6,20 +6,20 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from harness.analysis.crossovers import crossover
-from harness.analysis.curves import EPS_AXIS, Curve, Panel
+from harness.analysis.curves import Curve, Panel
 from harness.analysis.fits import host_note
+from harness.analysis.fitting import exponent
 from harness.analysis.intervals import failure_rate_bound
-from harness.analysis.prior_schemes import older_ahead_sentences
+from harness.analysis.prior_schemes import PAPER, older_ahead_sentence
+from harness.analysis.races import races_of
 from harness.table import STATUSES, VERDICTS
-from harness.units import spell_power, spell_seconds
+from harness.units import spell_power
 from solvers.registry import BUNDLED
 
-PAPER = "clmz"
 # The slope of x log^4 x from 1e4 to 1e6.
 NEAR_LINEAR = 1.35
 LEAST_SIZES, LEAST_SPAN = 3, 30
-_MOST_LINES = 6
+_MOST_LINES, _MOST_RACES = 6, 3
 _OUTCOMES = (*VERDICTS, *STATUSES[1:])
 
 
@@ -41,8 +41,9 @@ def as_text(answers: list[Answer], width: int = 100) -> str:
         for number, sentence in enumerate([answer.verdict, *answer.evidence]):
             start = "  " if number else answer.question.ljust(margin)
             text = "".join(filter(str.isprintable, sentence))
+            indent = " " * (4 if number else margin)
             lines += textwrap.wrap(
-                text, width, initial_indent=start, subsequent_indent=" " * (4 if number else margin)
+                text, width, initial_indent=start, subsequent_indent=indent, break_on_hyphens=False
             )
         lines.append("-" * width)
     return "\n".join(lines)
@@ -57,7 +58,10 @@ def near_linear(curve: Curve) -> str:
         return "no"
     if fit.sizes[-1] / fit.sizes[0] < LEAST_SPAN:
         return ""
-    return "yes" if fit.exponent.high <= NEAR_LINEAR and not _hides_a_jump(curve) else "unclear"
+    # A flat start can pull the whole fit under a steep end.
+    ending = exponent({x: curve.samples()[x] for x in fit.sizes[-LEAST_SIZES:]})
+    is_steep = max(fit.exponent.high, ending.value) > NEAR_LINEAR
+    return "unclear" if is_steep or _hides_a_jump(curve) else "yes"
 
 
 def _hides_a_jump(curve: Curve) -> bool:
@@ -86,15 +90,19 @@ def _scaling(panels: list[Panel]) -> Answer:
         verdicts.append(f"{solver}: {'; '.join(parts)}.")
     fitted.sort(key=lambda entry: entry[1].solver not in (PAPER, "kmps", "bringmann-nakos"))
     evidence = [_exponent_line(p, c) for p, c in fitted if c.guarantee != "none" or not promising]
-    rule = f"Yes means that the exponent's 95% interval ends at {NEAR_LINEAR} or below."
-    return Answer(question, " ".join(verdicts), [*_shortened(evidence, "fits.csv"), rule])
+    rule = (
+        f"Yes needs the 95% interval, and the slope of the last sizes, at {NEAR_LINEAR} or below."
+    )
+    return Answer(
+        question, " ".join(verdicts), [*_shortened(evidence, _MOST_LINES, "exponents"), rule]
+    )
 
 
 def _exponent_line(panel: Panel, curve: Curve) -> str:
     assert curve.time_fit
     fit = curve.time_fit
     span = f"{spell_power(fit.sizes[0])} to {spell_power(fit.sizes[-1])}"
-    notes = ["mostly fixed cost" if fit.mostly_fixed_cost else "", host_note(curve)]
+    notes = [fit.caveat, host_note(curve)]
     line = f"{panel.title}: {curve.solver} has exponent {fit.exponent:.2f} over 1/eps = {span}"
     return "; ".join(filter(None, [line, *notes]))
 
@@ -143,38 +151,15 @@ def _failure_bounds(runs: pd.DataFrame) -> list[str]:
 
 def _comparison(panels: list[Panel]) -> Answer:
     question = "How do the schemes compare?"
-    chosen = [panel for panel in panels if panel.tied or len(panel.sizes) > 1]
-    races = [race for panel in chosen if (race := _race(panel))]
-    races = races or [race for p in panels if p.axis != EPS_AXIS and (race := _race(p))]
-    if not races:
+    if not (races := races_of(panels)):
         return Answer(question, "No two solvers finished the same instances.", [])
-    wins = Counter(winner for winner, _ in races).most_common()
+    wins = Counter(race.fastest for race in races).most_common()
     tally = ", ".join(f"{solver} in {count}" for solver, count in wins)
     verdict = f"Fastest at the largest shared size, of {len(races)} series: {tally}."
-    lines = _shortened([line for _, line in races], "report.html")
-    return Answer(question, verdict, lines + older_ahead_sentences(panels))
+    lines = _shortened(list(map(str, races)), _MOST_RACES, "fastest")
+    return Answer(question, verdict, [*lines, *filter(None, [older_ahead_sentence(panels)])])
 
 
-def _race(panel: Panel) -> tuple[str, str] | None:
-    """The winner and a sentence. Solvers that promise nothing race only for want of others."""
-    promising = [curve for curve in panel.main_curves if curve.guarantee != "none"]
-    curves = promising if len(promising) > 1 else list(panel.curves.values())
-    for x in reversed(panel.sizes):
-        timed = sorted((c for c in curves if x in c.times), key=lambda curve: curve.times[x])
-        best = timed[0].times[x] if timed else float("inf")
-        late = [curve for curve in curves if curve.time_bounds.get(x, 0) > best]
-        if len(shown := timed + late) < 2:
-            continue
-        parts = [f"{curve.solver} {spell_seconds(curve.times[x])}" for curve in timed]
-        parts += [f"{curve.solver} over {spell_seconds(curve.time_bounds[x])}" for curve in late]
-        line = f"{panel.title} at {panel.axis} = {spell_power(x)}: {', '.join(parts)}"
-        paper = next((curve for curve in shown[1:] if curve.solver == PAPER), shown[1])
-        found = crossover(shown[0], paper)
-        notes = [found.describe(panel.axis) if found else "", host_note(*shown)]
-        return timed[0].solver, "; ".join(filter(None, [line, *notes]))
-    return None
-
-
-def _shortened(lines: list[str], home: str) -> list[str]:
-    extra = len(lines) - _MOST_LINES
-    return lines if extra <= 1 else [*lines[:_MOST_LINES], f"and {extra} more in {home}"]
+def _shortened(lines: list[str], most: int, table: str) -> list[str]:
+    extra = len(lines) - most
+    return lines if extra <= 1 else [*lines[:most], f"and {extra} more in tables/{table}.csv"]

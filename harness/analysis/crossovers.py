@@ -63,7 +63,7 @@ def _leads(first: Curve, second: Curve) -> dict[float, float]:
 
 def _factor_to_catch_up(ahead: Curve, behind: Curve, lead: float) -> float | None:
     fits = [curve.time_fit for curve in (ahead, behind)]
-    slopes = [fit.exponent.value for fit in fits if fit and not fit.mostly_fixed_cost]
+    slopes = [fit.exponent.value for fit in fits if fit and not fit.caveat]
     if len(slopes) < 2 or lead >= (slopes[0] - slopes[1]) * math.log(FURTHEST_EXTRAPOLATION):
         return None
     return math.exp(lead / (slopes[0] - slopes[1]))

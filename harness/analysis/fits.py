@@ -44,7 +44,7 @@ def _fits(panel: Panel, counters: list[str]) -> Iterator[dict[str, Any]]:
             if constant or not (fit := curve.fit(measure)):
                 continue
             slopes = local_slopes(samples).items()
-            notes = ["fixed cost dominates" if fit.mostly_fixed_cost else "", host_note(curve)]
+            notes = [fit.caveat, host_note(curve)]
             yield {
                 "solver": curve.solver,
                 "measure": measure.removeprefix(STAT_PREFIX),

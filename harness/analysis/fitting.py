@@ -16,6 +16,8 @@ Samples = Mapping[float, Mapping[str, float]]
 
 # For y = c + a x, the slope on log axes is below one half exactly where c is above a x.
 FLAT_SLOPE = 0.5
+# An interval wider than this cannot tell a constant from a quadratic.
+WIDEST_INTERVAL = 2
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,14 @@ class Fit:
     sizes: list[float]
     left_out: list[float]
     mostly_fixed_cost: bool = False
+
+    @property
+    def caveat(self) -> str:
+        """Why nothing should be concluded from this fit, if there is a reason."""
+        if self.mostly_fixed_cost:
+            return "fixed cost dominates"
+        is_vague = self.exponent.high - self.exponent.low > WIDEST_INTERVAL
+        return "too uncertain" if is_vague else ""
 
 
 def typical(samples: Samples) -> dict[float, float]:

@@ -1,5 +1,6 @@
 """The paper's Tables 1 and 2 redone, and the places where an older scheme beats the paper's."""
 
+from collections import Counter
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -75,7 +76,7 @@ def paper_table(rows: tuple[Row, ...], panels: list[Panel]) -> pd.DataFrame:
 def _measured(curve: Curve, limit: float) -> dict[str, str]:
     cells = {}
     if fit := curve.time_fit:
-        notes = ["mostly fixed cost" if fit.mostly_fixed_cost else "", host_note(curve)]
+        notes = [fit.caveat, host_note(curve)]
         cells["Measured exponent"] = "; ".join(filter(None, [f"{fit.exponent:.2f}", *notes]))
         cells["Over 1/eps"] = _span(fit.sizes)
         # Fixed cost still flattens a fit, and has the least effect on its last step.
@@ -97,22 +98,14 @@ def older_ahead(panels: list[Panel]) -> pd.DataFrame:
     return pd.DataFrame(_leads(panels))
 
 
-def older_ahead_sentences(panels: list[Panel]) -> list[str]:
-    """A sentence a scheme: its first series where n grows with 1/eps, and a count of the rest."""
-    leads, sentences = list(_leads(panels)), []
-    tied = {panel.title for panel in panels if panel.tied}
-    for solver in reversed(SCHEMES):
-        own = [lead for lead in leads if lead["Solver"] == solver]
-        places = [
-            f"on {lead['Series']} ({lead['Ahead']}; {lead['Lead']})"
-            for lead in own
-            if lead["Series"] in tied
-        ][:1]
-        if others := len(own) - len(places):
-            places.append(f"in {others}{' other' if places else ''} series")
-        if places:
-            sentences.append(f"The older {solver} beats {PAPER} {', and '.join(places)}.")
-    return sentences
+def older_ahead_sentence(panels: list[Panel]) -> str:
+    """Empty where no older scheme leads."""
+    counts = Counter(lead["Solver"] for lead in _leads(panels)).most_common()
+    tally = ", ".join(f"{solver} in {count}" for solver, count in counts)
+    where = "tables/older-ahead.csv says where"
+    return (
+        tally and f"Series in which an older scheme beats {PAPER} at some size: {tally}; {where}."
+    )
 
 
 def _leads(panels: list[Panel]) -> Iterator[dict[str, Any]]:

@@ -98,7 +98,8 @@ def ablation(panels: list[Panel]) -> pd.DataFrame:
 
 
 def _exponent(curve: Curve) -> str:
-    return f"{curve.time_fit.exponent:.2f}" if curve.time_fit else ""
+    fit = curve.time_fit
+    return "" if fit is None else fit.caveat or f"{fit.exponent:.2f}"
 
 
 def spreads(runs: pd.DataFrame) -> pd.DataFrame:

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 import pandas as pd
 
 from harness.analysis import fitting
-from harness.analysis.answers import PAPER
 from harness.analysis.crossovers import crossover
 from harness.analysis.curves import EPS_AXIS, N_AXIS, Curve, Panel
 from harness.analysis.fits import host_note
+from harness.analysis.prior_schemes import PAPER
 from harness.units import spell_bytes, spell_power, spell_seconds
 
 BASELINE = "kmps"

@@ -9,19 +9,21 @@ from pathlib import Path
 from typing import Any, Literal
 
 import matplotlib as mpl
+import numpy as np
 import seaborn as sns
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
-from PIL import Image
 
+from harness.figures.palette import write_png
 from harness.units import spell_power
 from solvers.registry import BUNDLED
 
 FORMATS = ("png", "svg", "pdf")
 GUIDE = "0.55"
-_LARGE_PICTURE = 2e6
+_GRID, _DPI = "#ebebeb", 130
 _COLOURS = (
     *("#0b3d91", "#d55e00", "#009e73", "#cc79a7", "#8c6d31", "#56b4e9", "#e69f00", "#7b3294"),
     *("#b2182b", "#4d4d4d", "#66a61e", "#17becf", "#f46d9b", "#969696", "#000000"),
@@ -39,10 +41,12 @@ _SETTINGS: Any = {
     "figure.autolayout": False,
     "figure.constrained_layout.use": False,
     "svg.fonttype": "none",
-    "grid.color": "0.92",
+    # Publishers refuse the default, Type 3.
+    "pdf.fonttype": 42,
+    "grid.color": _GRID,
     "legend.frameon": False,
     "svg.hashsalt": "sumbench",
-    "savefig.dpi": 130,
+    "figure.facecolor": "white",
 }
 
 
@@ -93,15 +97,14 @@ def theme() -> Iterator[None]:
 def save(figure: Figure, stem: Path) -> None:
     """Write PNG, SVG and PDF, without dates, so that the same data gives the same files."""
     stem.parent.mkdir(exist_ok=True)
-    undated = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
-    for suffix in FORMATS:
-        figure.savefig(f"{stem}.{suffix}", metadata=undated[suffix])
-        figure.set_layout_engine(None)  # Laying out is the slow part, and once is enough.
-    # A plot has few colours, and with a palette it takes a quarter of the space.
-    with Image.open(f"{stem}.png") as picture:
-        colours = 64 if picture.width * picture.height > _LARGE_PICTURE else 256
-        paletted = picture.convert("RGB").quantize(colours, Image.Quantize.MAXCOVERAGE)
-    paletted.save(f"{stem}.png")
+    canvas = FigureCanvasAgg(figure)
+    figure.set_dpi(_DPI)
+    canvas.draw()  # type: ignore[no-untyped-call]
+    pixels = np.asarray(canvas.buffer_rgba())  # type: ignore[no-untyped-call]
+    write_png(pixels, Path(f"{stem}.png"), exact=[*_COLOURS, _GRID])
+    figure.set_layout_engine(None)  # Laying out is the slow part, and once is enough.
+    figure.savefig(f"{stem}.svg", metadata={"Date": None})
+    figure.savefig(f"{stem}.pdf", metadata={"CreationDate": None})
 
 
 def log_axis(axes: Axes, which: Literal["x", "y"]) -> None:

@@ -11,6 +11,7 @@ from harness.analysis import prior_schemes, summaries
 from harness.analysis.answers import Answer, as_text, three_answers, wrong_answers
 from harness.analysis.curves import Panel, counters, panels_of
 from harness.analysis.fits import fits_table
+from harness.analysis.races import races_table
 from harness.analysis.targets import targets_table
 from harness.errors import HarnessError
 from harness.extras import CAMPAIGN, CAMPAIGN_SUMMARY, LITERAL, TREE
@@ -22,7 +23,9 @@ from harness.report.gallery import NAMES, figures_of
 from harness.report.page import Table, latex, page
 from harness.report.timings import pyperf_text
 from harness.table import load_results, write_frame
+from harness.units import spell_power
 
+_MOST_CAUSES = 5
 _NEEDED = {
     TREE: {"instance", "eps", *LEVEL_COLUMNS},
     CAMPAIGN_SUMMARY: {"solver", "violation", "invalid", "error"},
@@ -35,10 +38,19 @@ class Report:
     answers: list[Answer]
     unstable: int
     violated: bool
+    failures: pd.DataFrame
 
     def __str__(self) -> str:
-        cases = f"{self.unstable:,} cases have unstable timings; report.html lists them."
-        return as_text(self.answers) + (f"\n{cases}" if self.unstable else "")
+        grave = self.failures[self.failures.Outcome.isin(["violation", "invalid", "error"])]
+        lines = [
+            f"{row['Solver']} on {row['Example']} at eps = {spell_power(row['Eps'])}:"
+            f" {row['Outcome']}: {row['Reason']}"
+            for row in grave.drop_duplicates(["Solver", "Outcome"]).to_dict("records")
+        ][:_MOST_CAUSES]
+        if self.unstable:
+            lines.append(f"{self.unstable:,} cases have unstable timings; report.html lists them.")
+        printable = ("".join(filter(str.isprintable, line)) for line in lines)
+        return "\n".join([as_text(self.answers), *printable])
 
 
 def write_report(folder: Path) -> Report:
@@ -72,14 +84,15 @@ def write_report(folder: Path) -> Report:
     tables.append(Table("campaign", "The verification campaign", campaign))
     _export(tables, folder / "tables")
     answers = three_answers(counted, panels, campaign)
+    failures = summaries.failures(runs)
     troubles = [
-        Table("failures", "Runs that did not pass", summaries.failures(runs)),
+        Table("failures", "Runs that did not pass", failures),
         Table("unstable", "Unstable timings, the longest first", summaries.unstable(spreads)),
     ]
     html = page(folder, answers, captions, tables, troubles, manifest, _provenance(runs, manifest))
     write_atomically(folder / "report.html", html)
     violated = bool(wrong_answers(counted, campaign))
-    return Report(runs, answers, int(spreads.unstable.sum()), violated)
+    return Report(runs, answers, int(spreads.unstable.sum()), violated, failures)
 
 
 def _extra(path: Path, wanted: bool) -> pd.DataFrame:
@@ -109,6 +122,7 @@ def _tables(
     ):
         where = f"{title}, measured on {prior_schemes.FAMILY}"
         yield Table(f"paper-{name}", where, prior_schemes.paper_table(rows, panels))
+    yield Table("fastest", "The fastest at the largest shared size", races_table(panels))
     yield Table("older-ahead", "Older schemes ahead of clmz", prior_schemes.older_ahead(panels))
     yield Table(
         "exponents", "Exponents of time", summaries.exponents(fits[fits.measure == "seconds"])

@@ -19,6 +19,7 @@ NAMES = (
     "headline",
     "time-eps",
     "time-n",
+    "time-grid",
     "slopes",
     "memory",
     "work",
@@ -36,7 +37,15 @@ def figures_of(
     runs: pd.DataFrame, panels: list[Panel], tree: pd.DataFrame
 ) -> Iterator[tuple[str, str, Figure]]:
     looks = looks_of(runs.solver.unique().tolist())
-    long = [panel for panel in panels if len(panel.sizes) > 1]
+    grids = grids_of(panels)
+    # Beside its scaling curve, a series' grid of n and eps would crowd every figure.
+    mapped = {panel.series for panel in panels if panel.tied and len(panel.sizes) > 1} & {*grids}
+    long: list[Panel] = []
+    gridded: list[Panel] = []
+    for panel in panels:
+        if len(panel.sizes) > 1:
+            (gridded if panel.series in mapped and not panel.tied else long).append(panel)
+    gridded.sort(key=lambda panel: (panel.series, panel.axis))
 
     def plots(chosen: list[Panel], measure: str = "seconds") -> list[Plot]:
         return [Plot(panel, panel.main_curves, measure) for panel in chosen]
@@ -55,7 +64,7 @@ def figures_of(
         headline = []
     ablated = [
         Plot(panel, list({c.solver: c for pair in panel.variants for c in pair[::-1]}.values()))
-        for panel in long
+        for panel in long + gridded
     ]
     sloped = [plot for plot in by_eps + by_n if any(len(curve.times) > 2 for curve in plot.curves)]
     names = counters(runs)
@@ -64,6 +73,12 @@ def figures_of(
         ("headline", "Time against 1/eps on the sparse and dense cases.", scaling_figure, headline),
         ("time-eps", "Time against 1/eps. Bars span the instances.", scaling_figure, by_eps),
         ("time-n", "Time against n at a fixed eps.", scaling_figure, by_n),
+        (
+            "time-grid",
+            "Time along the rows and columns of the map.",
+            scaling_figure,
+            plots(gridded),
+        ),
         ("slopes", "The slope of time from each size to the next.", slopes_figure, sloped),
         ("memory", "Peak memory of the solver's call.", scaling_figure, plots(long, "peak_bytes")),
         ("work", "Work counters, which no machine changes.", scaling_figure, work),
@@ -73,9 +88,9 @@ def figures_of(
             if len(chosen) > MOST_PANELS:
                 caption += f" Only {MOST_PANELS} of {len(chosen)} series; fits.csv has them all."
             yield name, caption, draw(chosen[:MOST_PANELS], looks)
-    if grids := list(grids_of(panels).items())[:MOST_MAPS]:
+    if grids:
         caption = "The fastest scheme and its time, over n and eps, and how far another is behind."
-        yield "fastest", caption, map_figure(dict(grids), looks)
+        yield "fastest", caption, map_figure(dict([*grids.items()][:MOST_MAPS]), looks)
     if (ratios := time_ratios(runs)).shape[1] > 1:
         caption = "The share of cases that each solver answers within a factor of the fastest."
         yield "profiles", caption, profile_figure(ratios, looks)

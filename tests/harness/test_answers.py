@@ -23,6 +23,7 @@ def answers(*groups, campaign=()):
         (made_up_rows("clmz", lambda x: 5.0), "too short"),
         (made_up_rows("clmz", lambda x: 1e-5 * x, sizes=[1e3, 2e3, 4e3]), "too short"),
         (made_up_rows("clmz", lambda x: 1e-5 * x if x < 1e6 else 1e9), "unclear on lattice"),
+        (made_up_rows("clmz", lambda x: max(1e-4 * x**0.6, 2.5e-8 * x**1.5)), "unclear on lattice"),
         (made_up_rows("clmz", lambda x: 1e-5 * x, n_from="given", n=50), "Not measured"),
     ],
 )

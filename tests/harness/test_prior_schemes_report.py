@@ -1,6 +1,7 @@
 """The paper's tables, the sentences, the map and the profiles, on made-up runs."""
 
 import math
+import re
 
 import pandas as pd
 
@@ -40,15 +41,16 @@ def test_a_table_sets_the_stated_exponent_beside_the_measured_one_under_one_limi
     assert "Mucha" in table.loc["not implemented", "Scheme"].iloc[0]
 
 
-def test_a_sentence_says_where_an_older_scheme_leads_and_only_there():
+def test_a_table_says_where_an_older_scheme_leads_and_only_there():
     level = made_up_rows("kmps", lambda x: 0.95e-5 * x)
     ahead = made_up_rows("bringmann-nakos", lambda x: 0.25e-5 * x)
     panels = panels_of(made_up_frame(PAPER, QUADRATIC, level, ahead))
-    assert prior_schemes.older_ahead_sentences(panels) == [
-        "The older bringmann-nakos beats clmz on lattice"
-        " (1/eps = 1e3 to 1e6, every size shared; 4.0 times at 1e6).",
-        "The older gens-levner beats clmz on lattice (1/eps = 1e3; 5.0 times at 1e3).",
+    assert prior_schemes.older_ahead(panels)[["Solver", "Ahead", "Lead"]].to_numpy().tolist() == [
+        ["gens-levner", "1/eps = 1e3", "5.0 times at 1e3"],
+        ["bringmann-nakos", "1/eps = 1e3 to 1e6, every size shared", "4.0 times at 1e6"],
     ]
+    assert "gens-levner in 1, bringmann-nakos in 1;" in prior_schemes.older_ahead_sentence(panels)
+    assert not prior_schemes.older_ahead_sentence(panels_of(made_up_frame(PAPER, level)))
 
 
 def test_the_map_ranks_schemes_alone():
@@ -79,7 +81,13 @@ def test_a_profile_counts_timeouts_and_wrong_answers_as_unsolved():
 def test_the_report_holds_them_all(tmp_path, sumbench):
     grid = on_a_grid("clmz", lambda n, x: 1e-5 * x) + on_a_grid("kmps", lambda n, x: 1e-7 * n * x)
     folder = made_up_folder(tmp_path / "out", PAPER, QUADRATIC, grid)
-    assert "The older gens-levner beats clmz" in sumbench("report", folder).stdout
+    printed = sumbench("report", folder).stdout
+    assert "an older scheme beats clmz" in printed
+    named = re.findall(r"tables/[\w-]+\.csv", printed)
+    assert len(named) > 1
+    assert all((folder / name).exists() for name in named)
+    assert "n = 1,000" in (folder / "figures" / "time-grid.svg").read_text()
+    assert "n = 1,000" not in (folder / "figures" / "time-eps.svg").read_text()
     for name in ("figures/fastest.png", "figures/profiles.png", "tables/older-ahead.csv"):
         assert (folder / name).exists()
     assert "Deng, Jin, Mao" in (folder / "tables" / "paper-partition.tex").read_text()

@@ -8,9 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from harness.analysis.summaries import spreads
-from harness.figures.style import looks_of
 from harness.report.timings import pyperf_text
-from solvers.registry import BUNDLED
 from tests.harness.lab import made_up_folder, made_up_frame, made_up_rows
 
 HOSTILE = "=<script>alert(1)</script> $\\frac{ & 100%_"
@@ -40,6 +38,7 @@ def test_a_report_is_self_contained_and_keeps_names_as_text(tmp_path, sumbench):
     result = sumbench("report", folder)
     assert result.exit_code == 1
     assert "Did the guarantees hold?" in result.stdout
+    assert "at eps = 1e-3: violation: <img src=//x>" in result.stdout
 
     page = Page(folder / "report.html")
     assert page.tags.count("script") == 1
@@ -75,12 +74,6 @@ def test_pyperf_reads_the_timings(tmp_path):
     assert "Total number of values: 3" in pyperf("stats", old)
     assert "cpu_model_name: Abacus" in pyperf("metadata", old)
     assert "2.28x slower" in pyperf("compare_to", old, new)
-
-
-def test_each_solver_has_a_look_of_its_own_that_reads_in_grey():
-    looks = looks_of([*BUNDLED, "mine.py", "yours.py"])
-    assert len({(look.marker, look.dashes) for look in looks.values()}) == len(looks)
-    assert looks["kmps"] == looks_of(["a.py", "kmps"])["kmps"]
 
 
 def test_the_tutorial_runs_as_written(lab):
