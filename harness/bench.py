@@ -16,7 +16,7 @@ from harness.manifest import machine
 from harness.plan import Run
 from harness.sources import Source
 from harness.supervision import cores
-from harness.supervision.messages import Call, Load, Outcome
+from harness.supervision.messages import Call, Outcome
 from harness.supervision.supervisor import Supervisor
 from harness.table import Row
 
@@ -67,8 +67,8 @@ class Bench:
 
     def check(self, run: Run) -> None:
         """Refuse what is no solver, or an option that it lacks. A crash is left to cost a row."""
-        request = Load(run.entrant.program, json.loads(run.entrant.options or "{}"))
-        outcome = self._supervisor(run.entrant).load(request, run.time_limit, run.memory_limit)
+        supervisor = self._supervisor(run.entrant)
+        outcome = supervisor.load(run.entrant.load, run.time_limit, run.memory_limit)
         if outcome.status == "refused":
             raise HarnessError(_tidy(outcome.reason, run))
 
@@ -111,7 +111,7 @@ class Bench:
             return row | {"status": "skipped", "reason": reason_to_skip}
         request = Call(
             entrant.program,
-            json.loads(entrant.options or "{}"),
+            entrant.load.options,
             instance.items,
             instance.target,
             run.eps,

@@ -8,7 +8,7 @@ from typing import NoReturn
 
 import click
 
-from harness.errors import HarnessError
+from harness.errors import HarnessError, ProgramError
 
 SUMMARIES = {
     "reproduce": "Run the bundled experiments and answer the three questions.",
@@ -52,6 +52,8 @@ class LazyGroup(click.Group):
             # Keep the interpreter's last flush from complaining too.
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             sys.exit(PIPE_CLOSED)
+        except ProgramError as error:
+            _fail(f"the solver failed: {error}", 1)
         except OSError as error:
             place = f"{error.filename}: " if error.filename else ""
             _fail(f"{place}{error.strerror or error}", BAD_INPUT)

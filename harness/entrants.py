@@ -9,7 +9,7 @@ from importlib.metadata import entry_points
 from pathlib import Path
 
 from harness.errors import HarnessError
-from harness.experiment import SolverEntry
+from harness.experiment import SolverEntry, read_experiment
 from harness.fingerprint import (
     digest,
     digest_files,
@@ -18,7 +18,7 @@ from harness.fingerprint import (
     module_file,
     solver_module,
 )
-from harness.supervision.messages import Program
+from harness.supervision.messages import Load, Program
 from solvers.plugins import ENTRY_POINT_GROUP, find_solver
 from solvers.registry import BUNDLED
 
@@ -37,9 +37,33 @@ class Entrant:
     files: tuple[str, ...] = ()
 
     @property
+    def load(self) -> Load:
+        return Load(self.program, json.loads(self.options or "{}"))
+
+    @property
     def cores(self) -> int:
-        threads = json.loads(self.options or "{}").get("threads", 1)
+        threads = self.load.options.get("threads", 1)
         return max(1, threads) if isinstance(threads, int) else 1
+
+
+def labelled_solvers(experiment: Path) -> dict[str, SolverEntry]:
+    """The solvers of an experiment file, by the names that its rows would carry."""
+    entries: dict[str, SolverEntry] = {}
+    for block in read_experiment(experiment).blocks():
+        for entry in block.solvers:
+            if entries.setdefault(label := _label(entry), entry) != entry:
+                raise HarnessError(f"two solvers are called {label}; give one a label")
+    return entries
+
+
+def entry_named(name: str, experiment: str | None) -> Load:
+    """What `--solver` names, with its options. An executable needs an experiment file."""
+    if experiment is None:
+        return Load(Program(name, digest=""), {})
+    entries = labelled_solvers(Path(experiment))
+    if name not in entries:
+        raise HarnessError(f"{experiment} has no solver {name!r}; it has {', '.join(entries)}")
+    return resolve(entries[name], Path(experiment).absolute().parent).load
 
 
 def resolve(entry: SolverEntry, folder: Path) -> Entrant:
@@ -57,12 +81,10 @@ def resolve(entry: SolverEntry, folder: Path) -> Entrant:
         options = json.dumps(entry.options, sort_keys=True) if entry.options else ""
     except TypeError as error:
         raise HarnessError(f"the options of {entry.name} must be plain values: {error}") from None
-    method = shown_path(entry.name)
-    label = entry.label or method + spell_settings(entry.options)
     own = [
         file.relative_to(program.folder) for file in files if file.is_relative_to(program.folder)
     ]
-    return Entrant(label, method, options, program, tuple(map(str, own)))
+    return Entrant(_label(entry), shown_path(entry.name), options, program, tuple(map(str, own)))
 
 
 def user_file(name: str, folder: Path, role: str) -> Path:
@@ -82,6 +104,10 @@ def shown_path(name: str) -> str:
 def spell_settings(settings: dict[str, object]) -> str:
     pairs = [f"{name}={json.dumps(settings[name], default=str)}" for name in sorted(settings)]
     return f"[{' '.join(pairs)}]".replace('"', "") if pairs else ""
+
+
+def _label(entry: SolverEntry) -> str:
+    return entry.label or shown_path(entry.name) + spell_settings(entry.options)
 
 
 def _executable(entry: SolverEntry, command: list[str], folder: Path) -> tuple[Program, list[Path]]:

@@ -3,3 +3,7 @@
 
 class HarnessError(ValueError):
     """A bad experiment file or result folder. The message is one line that names the cause."""
+
+
+class ProgramError(RuntimeError):
+    """An executable solver crashed, failed or wrote too much. Its argument says how it ended."""

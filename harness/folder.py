@@ -10,7 +10,7 @@ from pathlib import Path
 from harness.errors import HarnessError
 from harness.files import UNFINISHED
 from harness.manifest import MANIFEST, read_manifest
-from harness.table import COLUMNS, RUNS, Row, csv_text, read_rows, write_runs
+from harness.table import COLUMNS, RUNS, Row, added_columns, csv_text, read_rows, write_runs
 
 RETIRED = "retired.csv"
 _LOCK = ".lock"
@@ -66,7 +66,12 @@ class Archive:
 
 
 def _by_key(path: Path) -> dict[str, Row]:
-    rows = read_rows(path) if path.exists() else []
+    if not path.exists():
+        return {}
+    rows = read_rows(path)
+    if added := added_columns(path):
+        advice = "keep it in a copy, and take it out of this file"
+        raise HarnessError(f"{path} has a column {added[0]!r} that a run would lose; {advice}")
     if not all(row["key"] for row in rows):
         raise HarnessError(f"{path} has rows that no experiment wrote, so it is left untouched")
     return {row["key"]: row for row in rows}

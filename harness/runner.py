@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 from tqdm import tqdm
 
 from harness import folder as store
+from harness.edits import EditWatch
 from harness.entrants import Entrant, shown_path
 from harness.errors import HarnessError
 from harness.experiment import Experiment, parse_experiment, read_experiment
@@ -33,10 +34,12 @@ def run(
     jobs: int = 1,
     scheduler: str | None = None,
     report: bool = True,
+    retry_errors: bool = False,
 ) -> "pd.DataFrame":
     """Run an experiment file, or a mapping of the same shape, and return the table of runs.
 
-    Rows that `out` already holds are not run again. `report=False` leaves out fits and figures.
+    Rows that `out` already holds are not run again, except, with `retry_errors`, those whose
+    status is `error`. `report=False` leaves out fits and figures.
     """
     if isinstance(experiment, Mapping):
         parsed, home = parse_experiment(experiment), Path.cwd()
@@ -44,7 +47,7 @@ def run(
         parsed, home = read_experiment(Path(experiment)), Path(experiment).absolute().parent
     runs = plan(parsed, home)
     with store.claim(Path(out)):
-        measure(parsed, runs, Path(out), jobs, scheduler)
+        measure(parsed, runs, Path(out), jobs, scheduler, retry_errors)
         if report:
             from harness.report import write_report
 
@@ -55,7 +58,12 @@ def run(
 
 
 def measure(
-    experiment: Experiment, runs: list[Run], out: Path, jobs: int = 1, scheduler: str | None = None
+    experiment: Experiment,
+    runs: list[Run],
+    out: Path,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    retry_errors: bool = False,
 ) -> None:
     """Bring runs.csv to exactly one row for each run. The caller holds the folder."""
     if jobs < 1:
@@ -65,6 +73,9 @@ def measure(
         raise HarnessError(f"{out} holds a campaign of `sumbench verify`, so it is left untouched")
     archive = store.Archive(out)
     done = still_valid(runs, archive.rows)
+    failed = [key for key, row in done.items() if row["status"] == "error"]
+    for key in failed if retry_errors else []:
+        del done[key]
     pending = [one for one in runs if one.key not in done]
     described = _without_paths(experiment.model_dump(mode="json", exclude_unset=True))
     # The date and commit are those of the last measurement, so a plain resume keeps them.
@@ -73,16 +84,20 @@ def measure(
         "experiment": described,
     }
     if done:
-        print(f"{len(done):,} of {len(runs):,} runs are done already", file=sys.stderr)
+        hint = f"; --retry-errors would repeat the {len(failed):,} that ended in an error"
+        message = f"{len(done):,} of {len(runs):,} runs are done already"
+        print(message + (hint if failed and not retry_errors else ""), file=sys.stderr)
     if not pending:
         write_manifest(out, manifest)
         archive.keep_only(done)
         return
+    edits = EditWatch(list(_entrants(pending)))
     with _pool(pending, jobs, scheduler) as pool:
         _check(pending, pool)
         write_manifest(out, manifest)
         archive.keep_only(done)
-        _work_through(Agenda(runs, done, experiment.order_seed), len(pending), pool, out, manifest)
+        agenda = Agenda(runs, done, experiment.order_seed)
+        _work_through(agenda, len(pending), pool, edits, out, manifest)
 
 
 def _pool(runs: list[Run], jobs: int, scheduler: str | None) -> AbstractContextManager[Pool]:
@@ -126,7 +141,7 @@ def _check(runs: list[Run], pool: Pool) -> None:
 
 
 def _work_through(
-    agenda: Agenda, count: int, pool: Pool, out: Path, manifest: dict[str, Any]
+    agenda: Agenda, count: int, pool: Pool, edits: EditWatch, out: Path, manifest: dict[str, Any]
 ) -> None:
     running = 0
     # A log gets a line now and then, where a terminal gets a moving bar.
@@ -141,7 +156,7 @@ def _work_through(
             if machine["host"] not in manifest["hosts"]:
                 manifest["hosts"][machine["host"]] = machine
                 write_manifest(out, manifest)
-            append(row)
+            append(edits.vetted(row))
             agenda.finish(finished, row["status"])
             running -= 1
             progress.set_postfix_str(_brief(row), refresh=False)

@@ -1,31 +1,21 @@
 """Where a run's instance comes from. A source is cheap to name, and is built only when needed."""
 
 import dataclasses
-import functools
 import glob
 import json
-import operator
-import sys
-import threading
-import types
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 import generators
-from generators import Instance, InstanceError
+from generators import Instance
 from harness.entrants import shown_path, spell_settings, user_file
 from harness.errors import HarnessError
 from harness.experiment import Block
 from harness.fingerprint import digest, digest_files, imported_files, module_digest
-from solvers.arguments import integer_array
-
-# A user's generator may seed a global, so two jobs must not be inside one at once.
-_USER_CODE = threading.Lock()
+from harness.user_generators import generated_by_user
 
 
 @dataclass(frozen=True)
@@ -50,8 +40,7 @@ class Generated:
 
     def build(self) -> Instance:
         if self.folder:
-            with _USER_CODE:
-                return _from_user_generator(self)
+            return generated_by_user(self)
         return generators.generate(self.family, self.n, self.eps, self.seed, **self.parameters)
 
 
@@ -152,48 +141,3 @@ def _matches(pattern: str, folder: Path) -> list[str]:
 def _items_digest(instance: Instance) -> str:
     items = instance.items
     return digest(list(map(hex, items)) if items.dtype == object else items.tobytes())
-
-
-@functools.cache
-def _user_module(path: Path, code: str) -> types.ModuleType:
-    if str(path.parent) not in sys.path:
-        sys.path.append(str(path.parent))
-    module = sys.modules[f"sumbench_{code}"] = types.ModuleType(f"sumbench_{code}")
-    module.__file__ = str(path)
-    # Not imported, because bytecode can outlive a quick edit.
-    exec(compile(path.read_bytes(), path, "exec"), vars(module))
-    return module
-
-
-def _from_user_generator(source: Generated) -> Instance:
-    try:
-        module = _user_module(Path(source.folder, source.files[0]), source.code)
-        generate = getattr(module, "generate", None)
-        if not callable(generate):
-            raise InstanceError("it defines no function generate(n, eps, seed)")
-        made = generate(source.n, source.eps, source.seed, **source.parameters)
-        return _as_instance(made if isinstance(made, Mapping) else {"items": made}, source)
-    except (Exception, SystemExit) as error:
-        cause = error if isinstance(error, InstanceError) else f"{type(error).__name__}: {error}"
-        raise InstanceError(f"generator {source.family}: {cause}") from error
-
-
-def _as_instance(made: Mapping[str, Any], source: Generated) -> Instance:
-    numbers = ("target", "opt_lower", "opt_upper")
-    if "items" not in made or made.keys() - {"items", *numbers}:
-        raise InstanceError(f"it must return items, or a dict of items, {', '.join(numbers)}")
-    items = integer_array(made["items"])
-    target, lower, upper = (
-        None if made.get(n) is None else operator.index(made[n]) for n in numbers
-    )
-    if np.any(items < 0) or (target or 0) < 0:
-        raise InstanceError("items and target must not be negative")
-    name = f"{source.series}-n{source.n or len(items)}-s{source.seed}"
-    instance = Instance(name, source.family, items, target, lower, upper)
-    if (
-        not 0
-        <= (lower or 0)
-        <= min(instance.capacity, instance.capacity if upper is None else upper)
-    ):
-        raise InstanceError("opt_lower must be from 0 up to opt_upper and the target")
-    return instance

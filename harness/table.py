@@ -126,6 +126,15 @@ def read_rows(path: Path) -> list[Row]:
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 
+def added_columns(path: Path) -> list[str]:
+    """The headings that are not ours. What `load_results` and pandas add does not count."""
+    header = next(csv.reader(decode(path.read_bytes(), path).split("\n", 1)[:1]), [])
+    derived = ("Unnamed: ", STAT_PREFIX)
+    return [
+        name for name in header if name and name not in COLUMNS and not name.startswith(derived)
+    ]
+
+
 def _is_whole(line: str, header: list[str]) -> bool:
     """Whether a line that lacks its line end still has all of its last cell, the key."""
     record = next(csv.reader([line]), [])

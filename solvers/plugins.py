@@ -51,6 +51,8 @@ def _import_file(path: Path) -> object:
     assert spec is not None
     assert spec.loader is not None
     module = sys.modules[module_name] = importlib.util.module_from_spec(spec)
+    if (folder := str(path.resolve().parent)) not in sys.path:
+        sys.path.append(folder)  # Last, so that a user's own `solvers` hides nothing of ours.
     try:
         spec.loader.exec_module(module)
     except (Exception, SystemExit) as error:

@@ -10,6 +10,9 @@ jobs = click.option(
     "--jobs", type=click.IntRange(min=1), default=1, help="Runs at a time, on a core each."
 )
 scheduler = click.option("--scheduler", metavar="ADDRESS", help="Send the runs to a Dask cluster.")
+retry_errors = click.option(
+    "--retry-errors", is_flag=True, help="Repeat the stored runs that ended in an error."
+)
 
 
 def print_table(rows: Sequence[Sequence[str]]) -> None:

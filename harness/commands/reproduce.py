@@ -19,17 +19,18 @@ PROFILES = Path(__file__).resolve().parents[1] / "experiments"
     type=click.Choice(["smoke", "quick", "full"]),
     default="quick",
     show_default=True,
-    help="About 30 seconds, 6 minutes or an hour.",
+    help="About half a minute, three minutes or half an hour.",
 )
 @click.option("--out", type=click.Path(path_type=Path), default="results/local", show_default=True)
 @options.jobs
 @options.scheduler
-def command(profile: str, out: Path, jobs: int, scheduler: str | None) -> None:
+@options.retry_errors
+def command(profile: str, out: Path, jobs: int, scheduler: str | None, retry_errors: bool) -> None:
     """Run the bundled experiments and answer the three questions. A stopped run resumes."""
     experiment = read_experiment(PROFILES / f"{profile}.toml")
     runs = plan(experiment, PROFILES)
     with claim(out):
-        measure(experiment, runs, out, jobs, scheduler)
+        measure(experiment, runs, out, jobs, scheduler, retry_errors)
         assert experiment.reproduce
         sound = store_extras(experiment.reproduce, out)
         options.conclude(out)

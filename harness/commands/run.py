@@ -14,10 +14,13 @@ from harness.runner import measure
 @click.option("--out", required=True, type=click.Path(path_type=Path), help="The result folder.")
 @options.jobs
 @options.scheduler
-def command(experiment: Path, out: Path, jobs: int, scheduler: str | None) -> None:
+@options.retry_errors
+def command(
+    experiment: Path, out: Path, jobs: int, scheduler: str | None, retry_errors: bool
+) -> None:
     """Run an experiment file. Runs that the result folder already holds are not repeated."""
     parsed = read_experiment(experiment)
     runs = plan(parsed, experiment.absolute().parent)
     with claim(out):
-        measure(parsed, runs, out, jobs, scheduler)
+        measure(parsed, runs, out, jobs, scheduler, retry_errors)
         options.conclude(out)

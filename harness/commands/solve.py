@@ -6,9 +6,12 @@ import sys
 import time
 from decimal import Decimal, InvalidOperation
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
+
+if TYPE_CHECKING:
+    from solvers.plugins import Solver
 
 
 def _exact(_context: click.Context, _parameter: click.Parameter, text: str) -> Decimal:
@@ -38,6 +41,7 @@ def _keywords(
 @click.option("--target", metavar="T", help="The sum not to exceed. Default: the file's own.")
 @click.option("--partition", is_flag=True, help="Split in two, whatever target the file states.")
 @click.option("--solver", default="auto", show_default=True, help="A name, or a .py file.")
+@click.option("--experiment", metavar="FILE", help="The experiment file that describes the solver.")
 @click.option(
     "--eps",
     default="1e-6",
@@ -75,6 +79,7 @@ def _keywords(
 def command(
     file: str,
     solver: str,
+    experiment: str | None,
     eps: Decimal,
     seed: int,
     options: dict[str, Any],
@@ -93,7 +98,11 @@ def command(
     from harness import answers
     from solvers import arguments, plugins
 
-    chosen, exact_eps = plugins.find_solver(solver), arguments.eps_of(eps)
+    if experiment:
+        chosen, preset = _from_experiment(solver, experiment)
+    else:
+        chosen, preset = plugins.find_solver(solver), {}
+    exact_eps, options = arguments.eps_of(eps), preset | options
     if out is not None:
         _check_destination(out, file)
     if isinstance(sys.stdout, io.TextIOWrapper):
@@ -119,6 +128,14 @@ def command(
         solved.append(answer)
     if out is not None:
         answers.write_assignment(solved, out)
+
+
+def _from_experiment(name: str, experiment: str) -> tuple["Solver", dict[str, Any]]:
+    from harness.entrants import entry_named
+    from harness.supervision.loading import load_program
+
+    entry = entry_named(name, experiment)
+    return load_program(entry.program), entry.options
 
 
 def _check_destination(out: Path, file: str) -> None:

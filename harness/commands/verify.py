@@ -40,6 +40,11 @@ def _counts(texts: tuple[str, ...], solvers: tuple[str, ...]) -> dict[str, int]:
     help="A name or a .py file; may be repeated. Default: every bundled solver.",
 )
 @click.option(
+    "--experiment",
+    metavar="FILE",
+    help="Take the solvers from an experiment file, with their options and executables.",
+)
+@click.option(
     "--time", "seconds", metavar="T", callback=_duration, help="How long to search. Default: 60s."
 )
 @click.option(
@@ -68,6 +73,7 @@ def _counts(texts: tuple[str, ...], solvers: tuple[str, ...]) -> dict[str, int]:
 )
 def command(
     solvers: tuple[str, ...],
+    experiment: str | None,
     seconds: float | None,
     cases: tuple[str, ...],
     seed: int,
@@ -77,16 +83,17 @@ def command(
     rows: int,
 ) -> None:
     """Hunt for instances on which a solver breaks its guarantee. Exit with 1 if there is one."""
+    from harness.entrants import labelled_solvers
     from harness.verify.campaign import Interrupted, Plan
     from harness.verify.folder import verify
     from harness.verify.summary import as_text
 
-    solvers = solvers or tuple(BUNDLED)
+    solvers = solvers or tuple(labelled_solvers(Path(experiment)) if experiment else BUNDLED)
     counts = _counts(cases, solvers)
     jobs = min(jobs or _MOST_DEFAULT_JOBS, usable_count())
     seconds = seconds or (None if counts else _DEFAULT_SECONDS)
     try:
-        records = verify(Plan(solvers, seconds, counts, seed, jobs, rows, timeout), out)
+        records = verify(Plan(solvers, seconds, counts, seed, jobs, rows, timeout, experiment), out)
     except Interrupted as interruption:
         click.echo(as_text(interruption.records, out))
         raise

@@ -5,8 +5,8 @@ import mmap
 import os
 import resource
 import select
-import signal
 import subprocess
+import sys
 import tempfile
 import threading
 import time
@@ -14,26 +14,14 @@ from typing import IO
 
 import psutil
 
+from harness.errors import ProgramError
 from harness.supervision.messages import Program
 from harness.supervision.meter import RUSAGE_UNIT, Meter
+from harness.supervision.process import Ending
 from solvers import InvalidAnswerError, UnsupportedError
 
 UNSUPPORTED_STATUS = 64
 _SAMPLE_SECONDS = 0.005
-
-
-class ProgramError(RuntimeError):
-    """The program crashed, failed or wrote too much."""
-
-
-def describe_exit(status: int, last_words: str) -> str:
-    if status < 0:
-        names = {number.value: number.name for number in signal.Signals}
-        cause = f"killed by signal {names.get(-status, -status)}"
-    else:
-        cause = f"exited with status {status}"
-    lines = last_words.strip().splitlines()
-    return f"{cause}: {lines[-1]}" if lines else cause
 
 
 def call(
@@ -41,7 +29,7 @@ def call(
 ) -> list[int]:
     """The clock runs from the program's start to its exit, with its input already written."""
     most_bytes = 2**16 + 32 * len(items)
-    with tempfile.TemporaryFile() as question:
+    with _scratch_file() as question:
         question.write(f"{len(items)} {target} {eps!r} {seed}\n".encode())
         question.write("".join(f"{item}\n" for item in items).encode())
         question.seek(0)
@@ -49,15 +37,22 @@ def call(
     if len(answer) > most_bytes:
         raise ProgramError(f"wrote over {most_bytes} bytes to stdout, more than any answer needs")
     if status == UNSUPPORTED_STATUS:
-        raise UnsupportedError(describe_exit(status, last_words))
+        raise UnsupportedError(str(Ending(status, last_words)))
     if status:
-        raise ProgramError(describe_exit(status, last_words))
+        raise ProgramError(Ending(status, last_words))
     words = answer.split()
     for word in words:
         if len(word) > 20 or not word.removeprefix(b"-").isdigit():
             shown = word[:40].decode(errors="replace")
             raise InvalidAnswerError(f"expected indices on stdout, not {shown!r}")
     return list(map(int, words))
+
+
+def _scratch_file() -> IO[bytes]:
+    """In memory where that can be had, so that a full disk is not held against the solver."""
+    if sys.platform == "linux":
+        return os.fdopen(os.memfd_create("question"), "w+b")
+    return tempfile.TemporaryFile()
 
 
 def _execute(

@@ -56,6 +56,8 @@ class Outcome:
     indices: Int64Array | None = None
     stats: Stats = field(default_factory=dict)
     left_running: bool = False
+    # An error that a signal from outside would explain.
+    stopped: bool = False
 
 
 def framed(message: Load | Outcome) -> bytes:

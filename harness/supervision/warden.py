@@ -5,6 +5,7 @@ It then prints the worker's exit status and last words as JSON.
 
 import contextlib
 import ctypes
+import importlib
 import json
 import os
 import resource
@@ -20,12 +21,12 @@ _PR_SET_PDEATHSIG, _PR_SET_CHILD_SUBREAPER = 1, 36
 _KEPT_BYTES = 2000
 
 
-def main(channel: int, cores: list[int]) -> NoReturn:
+def main(module: str, channel: int, cores: list[int]) -> NoReturn:
     _prctl(_PR_SET_CHILD_SUBREAPER, 1)
     errors, errors_inlet = os.pipe()
     worker = os.fork()
     if worker == 0:
-        _become_worker(channel, errors_inlet, cores)
+        _become_worker(module, channel, errors_inlet, cores)
     os.close(errors_inlet)
     status, last_words = _watch(worker, errors)
     _kill_descendants(worker)
@@ -40,7 +41,7 @@ def _prctl(option: int, value: int) -> None:
         ctypes.CDLL(None).prctl(option, *map(ctypes.c_ulong, (value, 0, 0, 0)))
 
 
-def _become_worker(channel: int, errors: int, cores: list[int]) -> NoReturn:
+def _become_worker(module: str, channel: int, errors: int, cores: list[int]) -> NoReturn:
     try:
         os.setpgid(0, 0)
         _prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
@@ -52,8 +53,10 @@ def _become_worker(channel: int, errors: int, cores: list[int]) -> NoReturn:
         for source, stream in ((nothing, 0), (nothing, 1), (errors, 2)):
             os.dup2(source, stream)
         os.set_inheritable(channel, False)
-        from harness.supervision.worker import serve
-
+        serve = importlib.import_module(module).serve
+        # Bytecode is matched by size and whole seconds, and so can outlive a user's quick edit.
+        sys.dont_write_bytecode = True
+        sys.set_int_max_str_digits(0)
         serve(channel)
     except BaseException:
         traceback.print_exc()

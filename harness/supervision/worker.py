@@ -6,23 +6,21 @@ import gc
 import os
 import pickle
 import socket
-import sys
 import threading
-import traceback
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 import solvers
-from harness.supervision import executable
+from harness.supervision.loading import failure_of, load_program
 from harness.supervision.messages import HEADER_BYTES, Call, Load, Outcome, Program, framed
 from harness.supervision.meter import Meter, release_free_memory
+from harness.supervision.process import Ending, has_children
 from solvers.api import check_options
 from solvers.limits import MEMORY_VARIABLE
-from solvers.plugins import Plugin, Solver, find_solver
+from solvers.plugins import Plugin, Solver
 from solvers.problem import Answer
 from solvers.registry import Bundled
 
@@ -67,7 +65,6 @@ def _metered_plugin(function: Callable[..., object]) -> Callable[..., object]:
 
 
 def serve(descriptor: int) -> None:
-    sys.set_int_max_str_digits(0)
     channel, own_id = socket.socket(fileno=descriptor), os.getpid()
     requests = channel.makefile("rb")
     while header := requests.read(HEADER_BYTES):
@@ -75,26 +72,18 @@ def serve(descriptor: int) -> None:
         outcome = _call(request) if isinstance(request, Call) else _load(request)
         if os.getpid() != own_id:
             return  # A solver forked, and both copies came back.
-        busy = _has_children() or (threading.active_count() > 1 and not request.program.bundled)
+        busy = has_children() or (threading.active_count() > 1 and not request.program.bundled)
         del request
         channel.sendall(framed(dataclasses.replace(outcome, left_running=busy)))
 
 
 @functools.cache
 def _solver(program: Program) -> Solver:
+    found = load_program(program, _probe)
     if program.command:
-        assert program.guarantee
-        function = functools.partial(executable.call, program, _probe)
-        return Plugin(program.name, program.guarantee, function, program.partition_only)
-    if program.folder:
-        # Last, so that a user's own `solvers` or `harness` hides neither of ours.
-        sys.path.append(program.folder)
-        # Bytecode is matched by size and whole seconds, and so can outlive a quick edit.
-        sys.dont_write_bytecode = True
-    found = find_solver(str(Path(program.folder, program.name)) if program.folder else program.name)
+        return found
     if isinstance(found, Plugin):
-        metered = _metered_plugin(found.function)
-        return dataclasses.replace(found, name=program.name, function=metered)
+        return dataclasses.replace(found, function=_metered_plugin(found.function))
     found.load_fully()
     return _MeteredBundled(**vars(found))
 
@@ -106,7 +95,8 @@ def _load(request: Load) -> Outcome:
     except solvers.InputError as error:
         return Outcome("refused", str(error))
     except BaseException as error:
-        return Outcome("refused", f"solver {request.program.name} failed to load: {_cause(error)}")
+        _, cause = failure_of(error)
+        return Outcome("refused", f"solver {request.program.name} failed to load: {cause}")
     gc.freeze()  # No timed collection should have to walk what the imports made.
     return Outcome("ok", guarantee=solver.guarantee)
 
@@ -115,7 +105,7 @@ def _call(request: Call) -> Outcome:
     os.environ[MEMORY_VARIABLE] = str(release_free_memory() + request.memory_limit)
     outcome = _call_once(request)
     quick = outcome.indices is not None and (outcome.seconds or 0) < REPEATED_BELOW_SECONDS
-    return _call_once(request) if quick and not _has_children() else outcome
+    return _call_once(request) if quick and not has_children() else outcome
 
 
 def _call_once(request: Call) -> Outcome:
@@ -128,17 +118,8 @@ def _call_once(request: Call) -> Outcome:
         if _probe.seconds is None:  # Everything fits, so `solve` answered by itself.
             with _probe.measuring():
                 solve(**request.options)
-    except solvers.InvalidAnswerError as error:
-        reason = "; ".join([str(error), *_probe.notes])
-        return Outcome("ok", reason, seconds=_probe.seconds, peak_bytes=_probe.peak_bytes)
-    except (solvers.UnsupportedError, NotImplementedError) as error:
-        return Outcome("unsupported", str(error))
-    except (solvers.LimitError, MemoryError) as error:
-        return Outcome("memory", str(error) or "the solver ran out of memory")
-    except executable.ProgramError as error:
-        return Outcome("error", str(error))
     except BaseException as error:
-        return Outcome("error", _cause(error))
+        return _failed(error)
     return Outcome(
         "ok",
         "; ".join(_probe.notes),
@@ -149,15 +130,10 @@ def _call_once(request: Call) -> Outcome:
     )
 
 
-def _cause(error: BaseException) -> str:
-    frame = traceback.extract_tb(error.__traceback__)[-1]
-    return f"{type(error).__name__}: {error} ({Path(frame.filename).name}, line {frame.lineno})"
-
-
-def _has_children() -> bool:
-    try:
-        while os.waitpid(-1, os.WNOHANG)[0]:
-            pass
-    except ChildProcessError:
-        return False
-    return True
+def _failed(error: BaseException) -> Outcome:
+    status, reason = failure_of(error)
+    if status == "invalid":
+        reason = "; ".join([reason, *_probe.notes])
+        return Outcome("ok", reason, seconds=_probe.seconds, peak_bytes=_probe.peak_bytes)
+    signalled = any(isinstance(cause, Ending) and cause.is_stop for cause in error.args)
+    return Outcome(status, reason, stopped=signalled or isinstance(error, KeyboardInterrupt))

@@ -36,7 +36,8 @@ class Plan:
     """A campaign ends after `seconds`, or when each solver has answered its number of `cases`.
 
     `cases` counts small cases, and the other kinds follow in proportion. `rows` is how many
-    findings of each outcome a solver keeps, to be written as rows.
+    findings of each outcome a solver keeps, to be written as rows. With an `experiment` file,
+    `solvers` are names that it gives.
     """
 
     solvers: Sequence[str]
@@ -46,6 +47,7 @@ class Plan:
     jobs: int = 1
     rows: int = 1000
     timeout: float | None = None
+    experiment: str | None = None
 
     def limits(self, kind: str, turn: float = 0) -> Limits:
         small = self.timeout or min(2, max(0.2, (self.seconds or math.inf) / 100))
@@ -90,7 +92,10 @@ class Interrupted(KeyboardInterrupt):
 
 def run_campaign(plan: Plan) -> list[Record]:
     # The pool closes first, which ends every thread's wait when the campaign is interrupted.
-    with ThreadPoolExecutor(plan.jobs) as threads, contextlib.closing(Pool()) as pool:
+    with (
+        ThreadPoolExecutor(plan.jobs) as threads,
+        contextlib.closing(Pool(plan.experiment)) as pool,
+    ):
         names = list(dict.fromkeys(plan.solvers))
         subjects = list(threads.map(pool.subject, names, _labels(names)))
         strands = [

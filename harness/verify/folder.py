@@ -13,6 +13,7 @@ from harness.manifest import MANIFEST, new_manifest, read_manifest, write_manife
 from harness.table import RUNS, Row, csv_text, write_runs
 from harness.verify import summary
 from harness.verify.campaign import Interrupted, Plan, Record, run_campaign
+from harness.verify.messages import Subject
 
 SUMMARY, CASES, MISS_RATES = "summary.csv", "cases.csv", "miss-rates.csv"
 
@@ -37,6 +38,7 @@ def _store(plan: Plan, records: Sequence[Record], out: Path) -> None:
     described = dataclasses.asdict(plan) | {
         "solvers": [record.subject.label for record in records],
         "cases": {shown_path(name): count for name, count in plan.cases.items()},
+        "experiment": plan.experiment and shown_path(plan.experiment),
     }
     write_manifest(out, new_manifest({"campaign": described}))
     _write_table(out / CASES, _save_cases(records, out))
@@ -60,10 +62,15 @@ def _save_cases(records: Sequence[Record], out: Path) -> list[Row]:
             generators.write_instance(
                 dataclasses.replace(finding.case.instance, **known), out / file
             )
-            replay = summary.replay_line(record.subject.label, finding, file)
+            replay = summary.replay_line(_without_paths(record.subject), finding, file)
             row = {"solver": record.subject.label, "file": str(file), "reason": finding.reason}
             rows.append(row | {"replay": replay})
     return rows
+
+
+def _without_paths(subject: Subject) -> Subject:
+    experiment = subject.experiment and shown_path(subject.experiment)
+    return dataclasses.replace(subject, name=subject.label, experiment=experiment)
 
 
 def _write_table(path: Path, rows: Sequence[Row]) -> None:

@@ -10,7 +10,7 @@ Task = Literal["load", "solve", "sums", "colouring"]
 
 @dataclass(frozen=True)
 class Subject:
-    """A solver under test. `name` is what the user typed, and `label` goes into the results."""
+    """A solver under test. The user typed `name` and `experiment`; results show `label`."""
 
     name: str
     label: str
@@ -18,6 +18,7 @@ class Subject:
     partition_only: bool
     randomised: bool
     bundled: bool
+    experiment: str | None = None
 
 
 class Limits(NamedTuple):

@@ -1,26 +1,21 @@
 """Worker processes, held to their limits. A crash or a hang costs one case and a new worker."""
 
 import contextlib
-import os
+import dataclasses
 import select
-import signal
-import socket
-import subprocess
-import sys
 import threading
 import time
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from multiprocessing.connection import Connection
 
-import psutil
-
+from harness.entrants import entry_named, shown_path
 from harness.errors import HarnessError
-from harness.supervision.executable import describe_exit
+from harness.supervision.messages import Load
+from harness.supervision.process import WorkerProcess
 from harness.units import spell_bytes
 from harness.verify.cases import Case
 from harness.verify.messages import Call, Limits, Reply, Subject, Task
-from solvers.registry import BUNDLED
 
 MEMORY_LIMIT = 2 * 10**9
 _POLL_SECONDS = 0.05
@@ -31,77 +26,70 @@ _LOAD_SECONDS = {True: 900, False: 60}
 # A user's solver may import or compile in its first call, which no case's limit has room for.
 _WARM_UP, _WARM_UP_SECONDS = Call([31, 57, 73, 110, 139, 171, 206], None, 0.05, 0, {}), 10
 _NO_CALL = Call([], None, 0, 0, {})
-_ONE_THREAD = {f"{name}_NUM_THREADS": "1" for name in ("OMP", "OPENBLAS", "MKL", "NUMBA")}
 
 
 class _Worker:
     def __init__(self) -> None:
-        ours, theirs = socket.socketpair()
-        with theirs:
-            # With -P, a `solvers` or `harness` in the current folder cannot stand in for ours.
-            self._process = subprocess.Popen(
-                [sys.executable, "-P", "-m", "harness.verify.worker", str(theirs.fileno())],
-                stdin=subprocess.DEVNULL,
-                stdout=subprocess.DEVNULL,
-                stderr=subprocess.DEVNULL,
-                pass_fds=[theirs.fileno()],
-                env=os.environ | _ONE_THREAD,
-                start_new_session=True,
-            )
-        self._channel = Connection(ours.detach())
+        self._process = WorkerProcess("harness.verify.worker")
+        self._channel = Connection(self._process.channel.detach())
         self.loaded: dict[str, Reply] = {}
-        self.alive, self.interrupted = True, False
+        self.interrupted = False
 
-    def load(self, name: str) -> Reply:
+    @property
+    def alive(self) -> bool:
+        return self._process.ending is None
+
+    def load(self, name: str, entry: Load) -> Reply:
         if name not in self.loaded:
-            (reply,) = self.ask(name, "load", [_NO_CALL], Limits(_LOAD_SECONDS[name in BUNDLED]))
+            limits = Limits(_LOAD_SECONDS[entry.program.bundled])
+            (reply,) = self.ask(entry, "load", [_NO_CALL], limits)
             if reply.status != "ok":
-                prefix = "" if name in reply.reason else f"solver {name} failed to load: "
+                is_named = shown_path(entry.program.name) in reply.reason
+                prefix = "" if is_named else f"solver {name} failed to load: "
                 raise HarnessError(prefix + reply.reason)
             self.loaded[name] = reply
         return self.loaded[name]
 
-    def ask(self, name: str, task: Task, calls: list[Call], limits: Limits) -> Iterator[Reply]:
+    def ask(self, entry: Load, task: Task, calls: list[Call], limits: Limits) -> Iterator[Reply]:
         with contextlib.suppress(OSError):  # Reading will tell how it died.
-            self._channel.send((name, task, calls, limits))
+            self._channel.send((entry, task, calls, limits))
         last = False
         while not last:
             start = time.monotonic()
             try:
                 lost = self._wait(start + limits.seconds + _GRACE_SECONDS)
-                *fields, last = (*lost, True) if lost else self._channel.recv()
+                *fields, last, left_running = (*lost, True, True) if lost else self._channel.recv()
             except Exception:  # The channel closed, or the solver wrote into it.
-                lost = Reply("error")
+                lost = Reply("error", str(self._process.stop()))
             if lost:
                 self.kill()
-                reason = lost.reason or describe_exit(self._process.returncode, "")
-                yield Reply(lost.status, reason, time.monotonic() - start)
+                yield lost._replace(seconds=time.monotonic() - start)
                 return
+            if left_running:
+                self.kill()
             yield Reply(*fields)
 
     def _wait(self, deadline: float) -> Reply | None:
         while not select.select([self._channel], [], [], _POLL_SECONDS)[0]:
             if time.monotonic() > deadline:
                 return Reply("timeout", "over the time limit")
-            if psutil.Process(self._process.pid).memory_info().rss > MEMORY_LIMIT:
+            if self._process.resident(relist=True) > MEMORY_LIMIT:
                 return Reply("memory", f"over the memory limit of {spell_bytes(MEMORY_LIMIT)}")
         return None
 
     def kill(self) -> None:
-        if self.alive:
-            self.alive = False
-            with contextlib.suppress(psutil.Error):
-                for child in psutil.Process(self._process.pid).children(recursive=True):
-                    child.kill()
-            with contextlib.suppress(ProcessLookupError, PermissionError):
-                os.killpg(self._process.pid, signal.SIGKILL)
-        self._process.wait()
+        self._process.stop()
 
 
 class Pool:
-    """Bundled solvers share workers. Each user's solver has its own. Threads may share the pool."""
+    """Bundled solvers share workers. Each user's solver has its own. Threads may share the pool.
 
-    def __init__(self) -> None:
+    With an experiment file, names are those of its solvers.
+    """
+
+    def __init__(self, experiment: str | None = None) -> None:
+        self._experiment = experiment
+        self._entries: dict[str, Load] = {}
         self._lock = threading.Lock()
         self._idle: defaultdict[str, list[_Worker]] = defaultdict(list)
         self._all: set[_Worker] = set()
@@ -111,7 +99,8 @@ class Pool:
     def subject(self, name: str, label: str) -> Subject:
         """Load a solver and read what it declares, or say why it is no solver."""
         with self._worker(name) as worker:
-            return Subject(name, label, *worker.load(name).answer)
+            subject = Subject(name, label, *worker.load(name, self._entry(name)).answer)
+        return dataclasses.replace(subject, experiment=self._experiment)
 
     def replies(
         self, name: str, task: Task, cases: Sequence[Case], limits: Limits
@@ -119,7 +108,7 @@ class Pool:
         """Replies to the first case, and to as many more as fit into a turn."""
         calls = [Call(case.items, case.target, case.eps, case.seed, case.options) for case in cases]
         with self._worker(name) as worker:
-            for place, reply in enumerate(worker.ask(name, task, calls, limits)):
+            for place, reply in enumerate(worker.ask(self._entry(name), task, calls, limits)):
                 if reply.status == "error" and worker.interrupted:
                     # Being cut short may have left it broken, so a new worker decides.
                     worker.kill()
@@ -134,22 +123,30 @@ class Pool:
             for worker in self._all:
                 worker.kill()
 
+    def _entry(self, name: str) -> Load:
+        if name not in self._entries:
+            self._entries[name] = entry_named(name, self._experiment)
+        return self._entries[name]
+
+    def _group(self, name: str) -> str:
+        return "" if self._entry(name).program.bundled else name
+
     @contextlib.contextmanager
     def _worker(self, name: str) -> Iterator[_Worker]:
-        worker = self._take(name)
+        worker, entry = self._take(name), self._entry(name)
         if name not in worker.loaded:
-            worker.load(name)
-            if name not in BUNDLED and name not in self._never_warm:
-                (reply,) = worker.ask(name, "solve", [_WARM_UP], Limits(_WARM_UP_SECONDS))
+            worker.load(name, entry)
+            if not (entry.program.bundled or entry.program.command or name in self._never_warm):
+                (reply,) = worker.ask(entry, "solve", [_WARM_UP], Limits(_WARM_UP_SECONDS))
                 if reply.status == "timeout" or not worker.alive:
                     self._never_warm.add(name)
                     worker.kill()
                     worker = self._take(name)
-                    worker.load(name)
+                    worker.load(name, entry)
         yield worker
         with self._lock:
             if worker.alive:
-                self._idle[_group(name)].append(worker)
+                self._idle[self._group(name)].append(worker)
             else:
                 self._all.discard(worker)
 
@@ -157,12 +154,8 @@ class Pool:
         with self._lock:
             if self._closed:
                 raise HarnessError("the campaign was stopped")
-            idle = self._idle[_group(name)]
+            idle = self._idle[self._group(name)]
             idle.sort(key=lambda worker: name in worker.loaded)
             worker = idle.pop() if idle else _Worker()
             self._all.add(worker)
             return worker
-
-
-def _group(name: str) -> str:
-    return "" if name in BUNDLED else name

@@ -46,7 +46,8 @@ KINDS = {
 def kinds_for(subject: Subject) -> list[str]:
     """Only an allowance can be searched for its limit, and only `clmz` has inner parts to check."""
     sides = {"strong": SIDES[:1], "weak": SIDES}.get(subject.guarantee, ())
-    return ["small", "medium", "large", *sides, *["sums", "risky"] * (subject.name == "clmz")]
+    is_clmz = subject.bundled and subject.name == "clmz"
+    return ["small", "medium", "large", *sides, *["sums", "risky"] * is_clmz]
 
 
 class Strand:

@@ -78,7 +78,7 @@ def saved_cases(record: Record) -> Iterator[tuple[Path, Finding]]:
         yield Path(folder, f"{stem}-{what}-{content}.txt"), finding
 
 
-def replay_line(solver: str, finding: Finding, file: Path) -> str:
+def replay_line(subject: Subject, finding: Finding, file: Path) -> str:
     case = finding.case
     if finding.task == "sums":
         read = f"[i] = generators.read_instances({str(file)!r})"
@@ -90,7 +90,9 @@ def replay_line(solver: str, finding: Finding, file: Path) -> str:
     options = [f"--option={name}={value}" for name, value in case.options.items()]
     settings = f"--eps {case.eps} --seed {case.seed}"
     place = f"./{file}" if str(file).startswith("-") else str(file)
-    return f"{shlex.join(['sumbench', 'solve', place, '--solver', solver, *options])} {settings}"
+    origin = ["--experiment", subject.experiment] if subject.experiment else []
+    words = ["sumbench", "solve", place, *origin, "--solver", subject.name, *options]
+    return f"{shlex.join(words)} {settings}"
 
 
 def as_text(records: Sequence[Record], out: Path) -> str:
@@ -142,4 +144,4 @@ def _counterexample(subject: Subject, finding: Finding, file: Path) -> Iterator[
         facts += f", OPT {sign} {judgement.opt_lower}, total = {judgement.total}"
     yield f"  {'crash' if finding.fault == 'crash' else finding.outcome}: {finding.reason}"
     yield f"    {facts}"
-    yield f"    {replay_line(subject.name, finding, file)}"
+    yield f"    {replay_line(subject, finding, file)}"

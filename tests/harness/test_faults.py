@@ -19,6 +19,10 @@ FAULTS = {
     "floods its output": ("while 1: print('x' * 999); os.write(2, b'y' * 999)", "timeout", "limit"),
     "leaves a grandchild": ("subprocess.Popen(['sleep', '600']); " + DAEMON, "pass", "left proc"),
     "segfaults": ("ctypes.string_at(0)", "error", "signal SIGSEGV"),
+    "kills itself": ("os.kill(os.getpid(), signal.SIGKILL)", "error", "signal SIGKILL"),
+    "kills its warden": (f"os.kill(os.getppid(), 9); {HANG}", "error", "signal SIGKILL"),
+    "stops itself": ("os.kill(os.getpid(), signal.SIGSTOP)", "timeout", "time limit"),
+    "asks for an impossible table": ("[0] * 2**70", "memory", "index-sized"),
     "exits": ("sys.exit(0)", "error", "SystemExit"),
     "exits at once": ("os.write(2, b'gave up'); os._exit(7)", "error", "status 7: gave up"),
     "raises": ("open(__file__ + '.gone')", "error", "'faulty.py.gone' (faulty.py, line 6)"),
@@ -68,19 +72,42 @@ def test_a_crash_on_import_costs_its_rows_alone(lab):
 
 
 @pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGINT])
-def test_nothing_outlives_the_harness(lab, number):
+@pytest.mark.parametrize("words", [["run", "e.toml"], ["verify", "--solver", "hang.py"]])
+def test_nothing_outlives_the_harness(lab, words, number):
     lab.solver("hang.py", f"{DAEMON}; open('started', 'w'); {HANG}")
     lab.write(
         "e.toml", 'solvers = ["hang.py"]\neps = 0.1\ninstances = { family = "pthree", n = 9 }'
     )
-    process = lab.start(SUMBENCH, "run", "e.toml", "--out", "out", preexec_fn=_hear_interrupts)
+    process = lab.start(SUMBENCH, *words, "--out", "out", preexec_fn=_hear_interrupts)
     wait_until((lab.folder / "started").exists)
     assert len(lab.survivors()) >= 4
     process.send_signal(number)
     start = time.monotonic()
     assert "Traceback" not in process.communicate(timeout=30)[1]
     wait_until(lambda: not lab.survivors(), seconds=10 - (time.monotonic() - start))
-    assert len(lab.lines()) == 1
+    assert not lab.lines()[1:]
+
+
+@pytest.mark.parametrize("victims", ["os.getpid()", "os.getppid()", "os.getppid(), os.getpid()"])
+@pytest.mark.parametrize("number", ["SIGTERM", "SIGKILL", "SIGINT"])
+def test_a_signal_from_outside_is_not_held_against_the_solver(lab, victims, number):
+    lab.solver(
+        "once.py",
+        f"""
+        if not os.path.exists("signalled"):
+            open("signalled", "w")
+            for victim in [{victims}]: os.kill(victim, signal.{number})
+            time.sleep(600)
+        return [0]
+        """,
+    )
+    assert lab.run(["once.py"]).verdict.tolist() == ["pass"]
+
+
+def test_an_executable_that_is_signalled_once_runs_again(lab):
+    lab.write("once.sh", "[ -e signalled ] || { touch signalled; kill $$; }; echo 0")
+    solver = {"name": "sh", "command": ["sh", "once.sh"], "guarantee": "none"}
+    assert lab.run([solver]).verdict.tolist() == ["pass"]
 
 
 def _hear_interrupts():

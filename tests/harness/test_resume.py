@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 import harness
+from generators import generate
 from harness.errors import HarnessError
 from harness.folder import claim
 from harness.table import read_rows, write_runs
@@ -156,3 +157,51 @@ def test_a_damaged_row_is_named(lab, damage):
     lab.write("out/runs.csv", "\n".join(lines))
     with pytest.raises(HarnessError, match=f"line 3: eps cannot be '{damage}'"):
         harness.load_results(lab.out)
+
+
+def test_errors_stay_until_a_retry_is_asked_for(lab, capsys):
+    lab.solver("a.py", "if len(items) == 12: open('licence')\nreturn []")
+    lab.write("e.toml", EXPERIMENT)
+    first = harness.run("e.toml", "out", report=False)
+    lab.write("licence", "")
+    assert harness.run("e.toml", "out", report=False).equals(first)
+    assert "--retry-errors would repeat the 5" in capsys.readouterr().err
+    sound = {row for row in rows(lab) if ",ok," in row}
+    retried = harness.run("e.toml", "out", report=False, retry_errors=True)
+    assert retried.status.tolist() == ["ok"] * 20
+    assert len(sound) == 15
+    assert sound < rows(lab)
+
+
+def test_rows_made_during_an_edit_are_never_taken_for_the_old_code(lab):
+    script = "read n rest; [ $n = 12 ] && [ -e new ] && mv new a.sh; touch a.sh; echo 0"
+    lab.write("a.sh", script)
+    lab.write("new", "echo 1")
+    solver = {"name": "a", "command": ["sh", "a.sh"], "guarantee": "none"}
+    instances = [{"family": "pthree", "n": [10, 11, 12, 13]}]
+    mixed = lab.run([solver], instances)
+    assert mixed.reason.str.contains("changed during").tolist() == [False, False, True, True]
+    lab.write("a.sh", script)
+    again = lab.run([solver], instances)
+    assert again.reason.tolist() == [""] * 4
+    assert again.total.tolist() == [generate("pthree", n).items[0] for n in (10, 11, 12, 13)]
+    assert again.seconds[:2].equals(mixed.seconds[:2])
+
+
+def test_a_generators_neighbours_are_its_own_and_current(lab):
+    lab.solver("a.py", "return [0]")
+    for folder, first in (("x", 3), ("x", 4), ("y", 5)):
+        lab.write(f"{folder}/part.py", f"FIRST = {first}")
+        lab.write(f"{folder}/own.py", "import part\ndef generate(*_): return [part.FIRST, 50, 60]")
+        assert lab.run(["a.py"], [{"family": f"{folder}/own.py"}]).total.tolist() == [first]
+
+
+def test_a_column_of_the_users_own_is_not_lost(lab):
+    lab.solver("a.py")
+    runs = lab.run(["a.py"])
+    runs.assign(remark="mine").to_csv(lab.out / "runs.csv")
+    with pytest.raises(HarnessError, match="a column 'remark' that a run would lose"):
+        lab.run(["a.py"], eps=[0.1, 0.2])
+    assert "mine" in lab.lines()[1]
+    runs.to_csv(lab.out / "runs.csv")
+    assert len(lab.run(["a.py"], eps=[0.1, 0.2])) == 2

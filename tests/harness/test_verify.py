@@ -8,7 +8,6 @@ import shlex
 import signal
 import textwrap
 
-import psutil
 import pytest
 from click.testing import CliRunner
 
@@ -186,22 +185,6 @@ def test_ctrl_c_keeps_what_was_found(tmp_path, request):
     assert result.exit_code == 130
     assert "FAILED: mine.py" in result.stdout
     assert len(list(out.glob("counterexamples/*"))) == 1
-
-
-def test_no_process_outlives_a_campaign(tmp_path):
-    body = """
-        if not items and eps == 0.3 and not os.fork():
-            os.setsid()
-            time.sleep(600)
-        return []
-    """
-    before = set(psutil.Process().children(recursive=True))
-    with contextlib.closing(Pool()) as pool:
-        advance(pool, strand_of(pool, write_solver(tmp_path, body), "small"), 10)
-        started = set(psutil.Process().children(recursive=True)) - before
-    assert len(started) > 1
-    _, left = psutil.wait_procs(started, timeout=2)
-    assert [process for process in left if process.status() != psutil.STATUS_ZOMBIE] == []
 
 
 def test_a_solver_that_answers_nothing_is_not_called_clean(tmp_path):
