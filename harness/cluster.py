@@ -19,7 +19,7 @@ import distributed
 
 from harness.bench import Bench
 from harness.errors import HarnessError
-from harness.fingerprint import PROJECT, digest, digest_files
+from harness.fingerprint import PACKAGES, PROJECT, digest, digest_files
 from harness.manifest import machine
 from harness.plan import Run
 from harness.pools import Finished, Pool, local_pool
@@ -117,8 +117,7 @@ def _pack(folder: str, names: tuple[str, ...]) -> Parcel:
 
 @functools.cache
 def _installed_code() -> str:
-    packages = ("solvers", "generators", "harness")
-    return digest_files(file for name in packages for file in (PROJECT / name).rglob("*.py"))
+    return digest_files(file for name in PACKAGES for file in (PROJECT / name).rglob("*.py"))
 
 
 class _Station:

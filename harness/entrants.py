@@ -1,5 +1,6 @@
 """A solver as an experiment names it, resolved without running any of its code."""
 
+import dataclasses
 import importlib.util
 import json
 import os
@@ -77,6 +78,8 @@ def resolve(entry: SolverEntry, folder: Path) -> Entrant:
         program = Program(path.name, digest_files(files), str(path.parent))
     else:
         program, files = Program(entry.name, _installed_digest(entry.name)), []
+    if entry.files:
+        program, files = _with_named_files(entry, folder, program, files)
     try:
         options = json.dumps(entry.options, sort_keys=True) if entry.options else ""
     except TypeError as error:
@@ -110,6 +113,23 @@ def _label(entry: SolverEntry) -> str:
     return entry.label or shown_path(entry.name) + spell_settings(entry.options)
 
 
+def _with_named_files(
+    entry: SolverEntry, folder: Path, program: Program, files: list[Path]
+) -> tuple[Program, list[Path]]:
+    """Add what no import reveals, such as a library for ctypes or a table of data."""
+    if not program.folder:
+        raise HarnessError(f"solver {entry.name}: files goes with a .py file or a command")
+    home = Path(program.folder)
+    named = [user_file(name, folder, f"solver {entry.name}:") for name in entry.files]
+    # The program's folder may be reached through a link.
+    places = [
+        home / file.relative_to(home.resolve()) if file.is_relative_to(home.resolve()) else file
+        for file in named
+    ]
+    code = digest(program.digest, digest_files(named))
+    return dataclasses.replace(program, digest=code), sorted({*files, *places})
+
+
 def _executable(entry: SolverEntry, command: list[str], folder: Path) -> tuple[Program, list[Path]]:
     first, *rest = command
     # Unlike Path.is_file, this takes an argument that is too long to be a path.
@@ -135,15 +155,14 @@ def _installed_digest(name: str) -> str:
     if name not in installed.names:
         find_solver(name)  # Raises the error that lists the known names.
     point = installed[name]
-    package = importlib.util.find_spec(point.module.partition(".")[0])
+    top = point.module.partition(".")[0]
+    package = importlib.util.find_spec(top)
     places = [*(package.submodule_search_locations or [package.origin or ""])] if package else []
-    roots = [Path(place).parent for place in places if place]
-    starts = [(module_file(point.module, root), root) for root in roots]
-    # A lone module's neighbours are other people's packages, so it stands for itself.
     files = [
         file
-        for start, root in starts
-        if start
-        for file in (imported_files(start, root) if start.parent != root else [start])
+        for root in (Path(place).parent for place in places if place)
+        if (start := module_file(point.module, root))
+        # Among installed libraries, the neighbours are other people's.
+        for file in imported_files(start, root, [top] if any(root.glob("*.dist-info")) else None)
     ]
     return digest(point.value, point.dist and point.dist.version, digest_files(files))

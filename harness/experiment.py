@@ -56,6 +56,7 @@ class SolverEntry(_Table):
     label: Text | None = None
     options: Settings = {}
     command: Several[Text] | None = None
+    files: Several[Text] = []
     guarantee: Guarantee | None = None
     partition_only: bool = False
 

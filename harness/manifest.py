@@ -15,10 +15,11 @@ import psutil
 
 from harness.errors import HarnessError
 from harness.files import decode, write_atomically
+from harness.fingerprint import PACKAGES, PROJECT
 
 MANIFEST = "manifest.json"
 FORMAT_VERSION = 1
-_PACKAGES = ("sumbench", "numpy", "numba", "scipy", "pandas", "seaborn", "matplotlib", "pyperf")
+_LIBRARIES = ("sumbench", "numpy", "numba", "scipy", "pandas", "seaborn", "matplotlib", "pyperf")
 _MACHINE_FACTS = ("cpu_model_name", "cpu_count", "cpu_freq", "aslr", "python_version", "timer")
 
 
@@ -58,7 +59,7 @@ def new_manifest(experiment: Mapping[str, Any]) -> dict[str, Any]:
         "format_version": FORMAT_VERSION,
         "date": datetime.now(UTC).isoformat(timespec="seconds"),
         "commit": _commit(),
-        "packages": {name: metadata.version(name) for name in _PACKAGES},
+        "packages": {name: metadata.version(name) for name in _LIBRARIES},
         "machine": machine(),
         "hosts": {},
         "experiment": experiment,
@@ -81,18 +82,17 @@ def machine() -> dict[str, Any]:
 
 def _commit() -> str | None:
     """The commit of our checkout, or the one that pip installed from."""
-    root = Path(__file__).resolve().parents[1]
-    if not (root / ".git").exists():
+    if not (PROJECT / ".git").exists():
         origin = json.loads(metadata.distribution("sumbench").read_text("direct_url.json") or "{}")
         commit: str | None = origin.get("vcs_info", {}).get("commit_id")
         return commit
 
     def git(*arguments: str) -> str:
-        command = ["git", "--no-optional-locks", "-C", str(root), *arguments]
+        command = ["git", "--no-optional-locks", "-C", str(PROJECT), *arguments]
         return subprocess.run(command, capture_output=True, text=True, check=True).stdout.strip()
 
     try:
-        edited = git("status", "--porcelain", "--", "solvers", "generators", "harness")
+        edited = git("status", "--porcelain", "--", *PACKAGES)
         return git("rev-parse", "HEAD") + ("-dirty" if edited else "")
     except (OSError, subprocess.CalledProcessError):
         return None

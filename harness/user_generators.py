@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from generators import Instance, InstanceError
+from harness.fingerprint import PACKAGES
 from solvers.arguments import integer_array
 
 if TYPE_CHECKING:
@@ -67,7 +68,7 @@ def _own_neighbours(folder: Path, files: tuple[str, ...]) -> Iterator[None]:
 def _lies_in(module: types.ModuleType, folder: Path) -> bool:
     """Our own packages stay, though a generator in the checkout has them for neighbours."""
     file = getattr(module, "__file__", None)
-    is_ours = module.__name__.partition(".")[0] in ("solvers", "generators", "harness")
+    is_ours = module.__name__.partition(".")[0] in PACKAGES
     return not is_ours and file is not None and Path(file).resolve().is_relative_to(folder)
 
 
