@@ -25,9 +25,12 @@ _OUTCOMES = (*VERDICTS, *STATUSES[1:])
 
 @dataclass(frozen=True)
 class Answer:
+    """`tables` names those of the report that hold the rest of the evidence."""
+
     question: str
     verdict: str
     evidence: list[str]
+    tables: tuple[str, ...] = ()
 
 
 def three_answers(runs: pd.DataFrame, panels: list[Panel], campaign: pd.DataFrame) -> list[Answer]:
@@ -38,7 +41,9 @@ def as_text(answers: list[Answer], width: int = 100) -> str:
     margin = max(len(answer.question) for answer in answers) + 2
     lines = ["-" * width]
     for answer in answers:
-        for number, sentence in enumerate([answer.verdict, *answer.evidence]):
+        files = " and ".join(f"tables/{name}.csv" for name in answer.tables)
+        sentences = [answer.verdict, *answer.evidence, *([f"More in {files}"] if files else [])]
+        for number, sentence in enumerate(sentences):
             start = "  " if number else answer.question.ljust(margin)
             text = "".join(filter(str.isprintable, sentence))
             indent = " " * (4 if number else margin)
@@ -93,9 +98,7 @@ def _scaling(panels: list[Panel]) -> Answer:
     rule = (
         f"Yes needs the 95% interval, and the slope of the last sizes, at {NEAR_LINEAR} or below."
     )
-    return Answer(
-        question, " ".join(verdicts), [*_shortened(evidence, _MOST_LINES, "exponents"), rule]
-    )
+    return Answer(question, " ".join(verdicts), [*evidence[:_MOST_LINES], rule], ("exponents",))
 
 
 def _exponent_line(panel: Panel, curve: Curve) -> str:
@@ -156,10 +159,7 @@ def _comparison(panels: list[Panel]) -> Answer:
     wins = Counter(race.fastest for race in races).most_common()
     tally = ", ".join(f"{solver} in {count}" for solver, count in wins)
     verdict = f"Fastest at the largest shared size, of {len(races)} series: {tally}."
-    lines = _shortened(list(map(str, races)), _MOST_RACES, "fastest")
-    return Answer(question, verdict, [*lines, *filter(None, [older_ahead_sentence(panels)])])
-
-
-def _shortened(lines: list[str], most: int, table: str) -> list[str]:
-    extra = len(lines) - most
-    return lines if extra <= 1 else [*lines[:most], f"and {extra} more in tables/{table}.csv"]
+    lines = list(map(str, races[:_MOST_RACES]))
+    if older := older_ahead_sentence(panels):
+        return Answer(question, verdict, [*lines, older], ("fastest", "older-ahead"))
+    return Answer(question, verdict, lines, ("fastest",))

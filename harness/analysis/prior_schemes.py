@@ -13,6 +13,7 @@ from harness.units import spell_power, spell_seconds
 from solvers.registry import BUNDLED
 
 PAPER, FAMILY = "clmz", "lattice"
+BOUND_HEADING = "Stated bound"
 # A smaller lead is within the noise of a timing.
 LEAST_LEAD = 1.1
 
@@ -65,7 +66,7 @@ def paper_table(rows: tuple[Row, ...], panels: list[Panel]) -> pd.DataFrame:
         {
             "Scheme": row.authors,
             "Solver": row.solver or "not implemented",
-            "Stated bound": row.bound,
+            BOUND_HEADING: row.bound,
             "Stated exponent": f"{row.exponent:.3g}",
         }
         | (_measured(curves[row.solver], limit) if row.solver in curves else {})
@@ -102,10 +103,7 @@ def older_ahead_sentence(panels: list[Panel]) -> str:
     """Empty where no older scheme leads."""
     counts = Counter(lead["Solver"] for lead in _leads(panels)).most_common()
     tally = ", ".join(f"{solver} in {count}" for solver, count in counts)
-    where = "tables/older-ahead.csv says where"
-    return (
-        tally and f"Series in which an older scheme beats {PAPER} at some size: {tally}; {where}."
-    )
+    return tally and f"Series in which an older scheme beats {PAPER} at some size: {tally}."
 
 
 def _leads(panels: list[Panel]) -> Iterator[dict[str, Any]]:

@@ -1,7 +1,7 @@
 """Store a plot's PNG with a palette, in a third of the space, and keep its solid colours exact."""
 
+import io
 from collections.abc import Iterable
-from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,8 +12,13 @@ TOLERANCE = 24
 _MOST_COLOURS = 256
 
 
-def write_png(picture: NDArray[np.uint8], path: Path, exact: Iterable[str]) -> None:
-    """Store opaque RGBA pixels. Pillow's own palettes would tint greys and thin lines."""
+def png_of(picture: NDArray[np.uint8], exact: Iterable[str]) -> bytes:
+    """From opaque RGBA pixels. Pillow's own palettes would tint greys and thin lines."""
+    _paletted(picture, exact).save(encoded := io.BytesIO(), "png")
+    return encoded.getvalue()
+
+
+def _paletted(picture: NDArray[np.uint8], exact: Iterable[str]) -> Image.Image:
     pixels = picture.view("<u4").ravel()
     # Most pixels repeat their neighbour, so the work is done on runs.
     starts = np.flatnonzero(np.concatenate([[True], pixels[1:] != pixels[:-1]]))
@@ -23,13 +28,12 @@ def write_png(picture: NDArray[np.uint8], path: Path, exact: Iterable[str]) -> N
     colours = codes[order].view(np.uint8).reshape(-1, 4)[:, :3].astype(np.intp)
     solid = np.array([ImageColor.getrgb(name) for name in exact]).reshape(-1, 3)
     if (found := _palette(colours, (colours[:, None] == solid).all(axis=2).any(axis=1))) is None:
-        Image.fromarray(picture).save(path)
-        return
+        return Image.fromarray(picture)
     palette, nearest = found
     entries = nearest[np.argsort(order)][code_of_run].astype(np.uint8)
     paletted = Image.fromarray(np.repeat(entries, lengths).reshape(picture.shape[:2]))
     paletted.putpalette(palette.astype(np.uint8).tobytes())
-    paletted.save(path)
+    return paletted
 
 
 def _palette(

@@ -1,6 +1,7 @@
 """One look for every figure, and one colour, marker and dash for each solver."""
 
 import contextlib
+import io
 import itertools
 import warnings
 from collections.abc import Iterable, Iterator
@@ -17,7 +18,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
-from harness.figures.palette import write_png
+from harness.figures.palette import png_of
+from harness.files import write_atomically
 from harness.units import spell_power
 from solvers.registry import BUNDLED
 
@@ -101,10 +103,11 @@ def save(figure: Figure, stem: Path) -> None:
     figure.set_dpi(_DPI)
     canvas.draw()  # type: ignore[no-untyped-call]
     pixels = np.asarray(canvas.buffer_rgba())  # type: ignore[no-untyped-call]
-    write_png(pixels, Path(f"{stem}.png"), exact=[*_COLOURS, _GRID])
+    write_atomically(Path(f"{stem}.png"), png_of(pixels, exact=[*_COLOURS, _GRID]))
     figure.set_layout_engine(None)  # Laying out is the slow part, and once is enough.
-    figure.savefig(f"{stem}.svg", metadata={"Date": None})
-    figure.savefig(f"{stem}.pdf", metadata={"CreationDate": None})
+    for suffix, date in (("svg", "Date"), ("pdf", "CreationDate")):
+        figure.savefig(drawing := io.BytesIO(), format=suffix, metadata={date: None})
+        write_atomically(Path(f"{stem}.{suffix}"), drawing.getvalue())
 
 
 def log_axis(axes: Axes, which: Literal["x", "y"]) -> None:

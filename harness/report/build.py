@@ -20,7 +20,8 @@ from harness.figures.tree import LEVEL_COLUMNS
 from harness.files import write_atomically
 from harness.manifest import read_manifest
 from harness.report.gallery import NAMES, figures_of
-from harness.report.page import Table, latex, page
+from harness.report.page import page
+from harness.report.tables import Table, export
 from harness.report.timings import pyperf_text
 from harness.table import load_results, write_frame
 from harness.units import spell_power
@@ -82,7 +83,7 @@ def write_report(folder: Path) -> Report:
 
     tables = list(_tables(runs, panels, fits, reproduced, _extra(folder / LITERAL, reproduced)))
     tables.append(Table("campaign", "The verification campaign", campaign))
-    _export(tables, folder / "tables")
+    export(tables, folder / "tables")
     answers = three_answers(counted, panels, campaign)
     failures = summaries.failures(runs)
     troubles = [
@@ -132,18 +133,6 @@ def _tables(
     yield Table("outcomes", "Outcomes", summaries.outcomes(runs))
     yield Table("counters", "Exponents of memory and work", summaries.exponents(others))
     yield Table("literal", "The paper's literal constants", literal)
-
-
-def _export(tables: list[Table], folder: Path) -> None:
-    folder.mkdir(exist_ok=True)
-    for table in tables:
-        as_latex, as_csv = folder / f"{table.name}.tex", folder / f"{table.name}.csv"
-        if table.frame.empty:
-            as_latex.unlink(missing_ok=True)
-            as_csv.unlink(missing_ok=True)
-        else:
-            write_atomically(as_latex, latex(table))
-            write_frame(as_csv, table.frame)
 
 
 def _provenance(runs: pd.DataFrame, manifest: dict[str, Any]) -> dict[str, str]:

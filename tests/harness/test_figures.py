@@ -1,3 +1,4 @@
+import io
 import math
 
 import numpy as np
@@ -6,7 +7,7 @@ from matplotlib.colors import to_rgb
 from PIL import Image
 
 from harness.analysis.curves import panels_of
-from harness.figures.palette import TOLERANCE, write_png
+from harness.figures.palette import TOLERANCE, png_of
 from harness.figures.scaling import Plot, scaling_figure
 from harness.figures.style import looks_of, save, theme
 from solvers.registry import BUNDLED
@@ -40,11 +41,10 @@ def test_saved_files_keep_each_colour_and_a_font_that_publishers_take(tmp_path):
 
 
 @pytest.mark.parametrize("brightest", [100, 255])
-def test_a_palette_moves_no_pixel_far(tmp_path, brightest):
+def test_a_palette_moves_no_pixel_far(brightest):
     pixels = np.random.default_rng(0).integers(brightest + 1, size=(60, 70, 4), dtype=np.uint8)
     pixels[..., 3], pixels[5, 6, :3] = 255, (1, 2, 3)
-    write_png(pixels, tmp_path / "noise.png", exact=["#010203"])
-    with Image.open(tmp_path / "noise.png") as picture:
+    with Image.open(io.BytesIO(png_of(pixels, exact=["#010203"]))) as picture:
         moved = np.abs(np.asarray(picture.convert("RGBA")).astype(int) - pixels)
     assert moved.max() <= TOLERANCE
     assert not moved[5, 6].any()

@@ -49,7 +49,7 @@ def test_a_table_says_where_an_older_scheme_leads_and_only_there():
         ["gens-levner", "1/eps = 1e3", "5.0 times at 1e3"],
         ["bringmann-nakos", "1/eps = 1e3 to 1e6, every size shared", "4.0 times at 1e6"],
     ]
-    assert "gens-levner in 1, bringmann-nakos in 1;" in prior_schemes.older_ahead_sentence(panels)
+    assert "gens-levner in 1, bringmann-nakos in 1." in prior_schemes.older_ahead_sentence(panels)
     assert not prior_schemes.older_ahead_sentence(panels_of(made_up_frame(PAPER, level)))
 
 

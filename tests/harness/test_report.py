@@ -1,4 +1,5 @@
 import re
+import resource
 import shutil
 import subprocess
 import sys
@@ -6,10 +7,14 @@ from html.parser import HTMLParser
 from pathlib import Path
 
 import pandas as pd
+import pytest
 
-from harness.analysis.summaries import spreads
+from harness.analysis.curves import panels_of
+from harness.analysis.prior_schemes import SUBSET_SUM, paper_table
+from harness.analysis.summaries import outcomes, spreads
+from harness.report.tables import Table, export
 from harness.report.timings import pyperf_text
-from tests.harness.lab import made_up_folder, made_up_frame, made_up_rows
+from tests.harness.lab import SUMBENCH, made_up_folder, made_up_frame, made_up_rows
 
 HOSTILE = "=<script>alert(1)</script> $\\frac{ & 100%_"
 DOCS = Path(__file__).parents[2] / "docs"
@@ -18,11 +23,12 @@ DOCS = Path(__file__).parents[2] / "docs"
 class Page(HTMLParser):
     def __init__(self, path):
         super().__init__()
-        self.tags, self.links, self.text = [], [], ""
+        self.tags, self.links, self.anchors, self.text = [], [], [], ""
         self.feed(path.read_text())
 
     def handle_starttag(self, tag, attributes):
         self.tags.append(tag)
+        self.anchors += [f"#{value}" for name, value in attributes if name == "id"]
         self.links += [value for name, value in attributes if name in ("src", "href")]
 
     def handle_data(self, data):
@@ -42,7 +48,7 @@ def test_a_report_is_self_contained_and_keeps_names_as_text(tmp_path, sumbench):
 
     page = Page(folder / "report.html")
     assert page.tags.count("script") == 1
-    assert all(link.startswith(("#", "data:")) for link in page.links)
+    assert all(link in page.anchors or link.startswith("data:") for link in page.links)
     assert HOSTILE in page.text
     assert "<img src=//x>" in page.text
     assert page.tags.index("section") < page.tags.index("figure") < page.tags.index("table")
@@ -52,6 +58,33 @@ def test_a_report_is_self_contained_and_keeps_names_as_text(tmp_path, sumbench):
     assert pd.read_csv(folder / "fits.csv").solver.tolist() == ["'" + HOSTILE]
     escaped = r"\$\textbackslash{}frac\{ \& 100\%\_"
     assert escaped in (folder / "tables" / "exponents.tex").read_text()
+
+
+def test_the_latex_tables_compile_with_booktabs_alone(tmp_path):
+    groups = [made_up_rows(name, lambda x: 1e-6 * x) for name in ("clmz", "kmps", HOSTILE, "[*\a")]
+    runs = made_up_frame(*groups)
+    frames = [paper_table(SUBSET_SUM, panels_of(runs)), outcomes(runs)]
+    export([Table(f"t{place}", "", frame) for place, frame in enumerate(frames)], tmp_path)
+    assert r"$\tilde{O}(n + 1/\varepsilon^{5/3})$" in (tmp_path / "t0.tex").read_text()
+    if not shutil.which("pdflatex"):
+        pytest.skip("needs pdflatex")
+    head = r"\documentclass{article}\usepackage{booktabs}"
+    (tmp_path / "paper.tex").write_text(
+        head + r"\begin{document}\input{t0}\input{t1}\end{document}"
+    )
+    subprocess.run(["pdflatex", "-interaction=nonstopmode", "paper"], cwd=tmp_path, check=True)
+
+
+def test_a_disk_that_fills_while_drawing_gets_one_line_and_no_torn_file(lab):
+    room = 20_000
+
+    def fill_disk():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (room, room))
+
+    made_up_folder(lab.out, made_up_rows("a", lambda x: 1e-6 * x))
+    process = lab.start(SUMBENCH, "report", "out", preexec_fn=fill_disk)
+    assert process.communicate()[1].splitlines()[-1].startswith("sumbench: cannot write")
+    assert all(path.stat().st_size < room for path in lab.out.glob("figures/*"))
 
 
 def test_a_folder_with_no_rows_still_gets_a_report(tmp_path, sumbench):
