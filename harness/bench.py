@@ -138,6 +138,8 @@ def _judged(outcome: Outcome, instance: Instance, bracket: oracles.Bracket, eps:
         "guarantee": outcome.guarantee,
         "seconds": outcome.seconds and float(f"{outcome.seconds:.6g}"),
         "peak_bytes": outcome.peak_bytes,
+        "yardstick_seconds": outcome.yardstick_seconds
+        and float(f"{outcome.yardstick_seconds:.3g}"),
         "stats": json.dumps(outcome.stats, separators=(",", ":")) if outcome.stats else "",
     }
     if outcome.status != "ok":

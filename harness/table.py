@@ -55,6 +55,7 @@ COLUMNS: Mapping[str, type] = {
     "host": str,
     "jobs": int,
     "cores": str,
+    "yardstick_seconds": float,
     "stats": str,
     "key": str,
 }

@@ -16,6 +16,15 @@ from harness.units import spell_power
 # Smaller changes than these are within what a machine does from one day to the next.
 LEAST_SECONDS = 1e-3
 LEAST_SHARE = 0.1
+_HEADINGS = [
+    "Solver",
+    "Series",
+    "Cases",
+    "Time, new/old",
+    "Yardstick, new/old",
+    "Allowance used, change",
+    "Result",
+]
 _SIZE = ["solver", "series", "n", "eps"]
 
 
@@ -32,6 +41,7 @@ def compare(old: pd.DataFrame, new: pd.DataFrame, threshold: float) -> Compariso
     cases = before.add_suffix("_old").join(after, how="inner").reset_index()
     if cases.empty:
         raise HarnessError("the two folders have no solver, instance, eps and seed in common")
+    cases["drift"] = (cases.yardstick - cases.yardstick_old).fillna(0)
     timed = cases[cases.finished & cases.finished_old]
     # Every series and every size is a chance of a false alarm, so they share the risk.
     tests = timed.groupby(["solver", "series"]).ngroups + len(timed[_SIZE].drop_duplicates())
@@ -44,11 +54,13 @@ def compare(old: pd.DataFrame, new: pd.DataFrame, threshold: float) -> Compariso
         worse = accuracy.low > LEAST_SHARE if accuracy.has_interval else accuracy.value >= 1
         regressions += slower + [f"{name}: uses {accuracy:+.2f} more of its allowance"] * worse
         ratio = _log_ratio(group, _noise(group), CONFIDENCE).exp()
-        time = "slower" if slower else "faster" if ratio.high < 1 / threshold else ""
+        drift = math.exp(group.drift.mean())
+        is_faster = ratio.high < min(drift / threshold, threshold**-0.5)
+        time = "slower" if slower else "faster" if is_faster else ""
         result = ", ".join(filter(None, [time, "less accurate" * worse]))
         result = result or ("no clear change" if ratio.has_interval else "too few runs")
-        rows.append((solver, series, len(group), f"{ratio:.2f}", f"{accuracy:+.2f}", result))
-    headings = ["Solver", "Series", "Cases", "Time, new/old", "Allowance used, change", "Result"]
+        changes = f"{ratio:.2f}", f"{drift:.2f}", f"{accuracy:+.2f}"
+        rows.append((solver, series, len(group), *changes, result))
     notes = [
         f"{len(side) - len(cases):,} cases of the {which} folder have no match, and are left out."
         for which, side in (("old", before), ("new", after))
@@ -58,12 +70,13 @@ def compare(old: pd.DataFrame, new: pd.DataFrame, threshold: float) -> Compariso
         notes.append(f"The times come from {len(hosts)} hosts, which may explain a change.")
     if set(old.jobs.dropna()) != set(new.jobs.dropna()):
         notes.append("The folders were measured with different numbers of jobs.")
-    return Comparison(pd.DataFrame(rows, columns=headings), regressions, notes)
+    return Comparison(pd.DataFrame(rows, columns=_HEADINGS), regressions, notes)
 
 
 def _cases(runs: pd.DataFrame) -> pd.DataFrame:
     derived = runs.assign(
         log=np.log(runs.seconds.where(runs.seconds > 0)),
+        yardstick=np.log(runs.yardstick_seconds.where(runs.yardstick_seconds > 0)),
         ok=runs.status == "ok",
         trouble=runs.status.where(runs.status != "ok"),
         wrong=runs.verdict.isin(["violation", "invalid"]),
@@ -78,6 +91,7 @@ def _cases(runs: pd.DataFrame) -> pd.DataFrame:
         share=("share", "mean"),
         log=("log", "mean"),
         best=("log", "min"),
+        yardstick=("yardstick", "mean"),
         variance=("log", "var"),
         repeats=("log", "count"),
         peak=("peak_bytes", "max"),
@@ -124,9 +138,12 @@ def _slowdowns(
     name: str, cases: pd.DataFrame, threshold: float, confidence: float
 ) -> Iterator[str]:
     """The series as a whole, or else its sizes one by one."""
-    noise, least = _noise(cases), math.log(threshold)
+    noise = _noise(cases)
 
     def slowdown(part: pd.DataFrame) -> Estimate | None:
+        # A slower machine raises the bar. A faster one lowers it only so far, since not every
+        # solver gains as the yardstick does.
+        least = max(math.log(threshold) + part.drift.mean(), math.log(threshold) / 2)
         # Noise only adds time, so a real slowdown shows in the best repeats too.
         lost = (np.exp(part.best) - np.exp(part.best_old)).mean()
         if lost < LEAST_SECONDS or (part.best - part.best_old).mean() <= least:

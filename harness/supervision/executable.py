@@ -71,7 +71,7 @@ def _execute(
         # The pipes do not tell, since a grandchild may hold them open.
         nonlocal reported
         _, status, usage = os.wait4(process.pid, 0)
-        meter.seconds = time.perf_counter() - start
+        meter.record(time.perf_counter() - start, usage.ru_utime + usage.ru_stime, usage.ru_nvcsw)
         process.returncode = os.waitstatus_to_exitcode(status)
         reported = usage.ru_maxrss
         os.close(ended_inlet)

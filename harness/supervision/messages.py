@@ -53,6 +53,7 @@ class Outcome:
     guarantee: str = ""
     seconds: float | None = None
     peak_bytes: int | None = None
+    yardstick_seconds: float | None = None
     indices: Int64Array | None = None
     stats: Stats = field(default_factory=dict)
     left_running: bool = False

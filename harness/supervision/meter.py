@@ -19,10 +19,22 @@ RUSAGE_UNIT = 1 if sys.platform == "darwin" else 1024
 
 @dataclass
 class Meter:
-    """`peak_bytes` is the growth of resident memory, and at least the one page that it resolves."""
+    """`peak_bytes` is the growth of resident memory, and at least the one page that it resolves.
+
+    `stretch` is how much longer the call took for having the core taken from it. A call that
+    mostly waited by choice has none, since the core's speed says nothing about it.
+    """
 
     seconds: float | None = None
     peak_bytes: int | None = None
+    stretch: float | None = None
+
+    def record(self, seconds: float, processor_seconds: float, waits: int) -> None:
+        self.seconds = seconds
+        if waits or not processor_seconds:
+            self.stretch = 1 if 2 * processor_seconds > seconds else None
+        else:
+            self.stretch = max(1, seconds / processor_seconds)
 
     @contextlib.contextmanager
     def measuring(self) -> Iterator[None]:
@@ -33,11 +45,15 @@ class Meter:
             _RESET.write_bytes(b"5")
         except OSError:
             stale_mark = high_water_mark()
-        start = time.perf_counter()
+        waits, used, start = _waits(), time.process_time(), time.perf_counter()
         yield
-        self.seconds = time.perf_counter() - start
+        self.record(time.perf_counter() - start, time.process_time() - used, _waits() - waits)
         if (mark := high_water_mark()) > stale_mark:
             self.peak_bytes = max(mark - before, mmap.PAGESIZE)
+
+
+def _waits() -> int:
+    return resource.getrusage(resource.RUSAGE_SELF).ru_nvcsw
 
 
 def release_free_memory() -> int:

@@ -18,6 +18,7 @@ from harness.supervision.loading import failure_of, load_program
 from harness.supervision.messages import HEADER_BYTES, Call, Load, Outcome, Program, framed
 from harness.supervision.meter import Meter, release_free_memory
 from harness.supervision.process import Ending, has_children
+from harness.supervision.yardstick import Yardstick
 from solvers.api import check_options
 from solvers.limits import MEMORY_VARIABLE
 from solvers.plugins import Plugin, Solver
@@ -35,7 +36,7 @@ class _Probe(Meter):
     notes: list[str] = field(default_factory=list)
 
 
-_probe = _Probe()
+_probe, _yardstick = _Probe(), Yardstick()
 
 
 class _MeteredBundled(Bundled):
@@ -103,9 +104,15 @@ def _load(request: Load) -> Outcome:
 
 def _call(request: Call) -> Outcome:
     os.environ[MEMORY_VARIABLE] = str(release_free_memory() + request.memory_limit)
+    before = _yardstick.read()
     outcome = _call_once(request)
     quick = outcome.indices is not None and (outcome.seconds or 0) < REPEATED_BELOW_SECONDS
-    return _call_once(request) if quick and not has_children() else outcome
+    if quick and not has_children():
+        outcome = _call_once(request)
+    if not (outcome.seconds and _probe.stretch):
+        return outcome
+    yardstick = _probe.stretch * (before + _yardstick.read()) / 2
+    return dataclasses.replace(outcome, yardstick_seconds=yardstick)
 
 
 def _call_once(request: Call) -> Outcome:

@@ -11,7 +11,7 @@ from tests.harness.lab import wait_until
 
 pytest.importorskip("distributed")
 
-TIMINGS = ["seconds", "peak_bytes", "cores"]
+TIMINGS = ["seconds", "peak_bytes", "cores", "yardstick_seconds"]
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 
 

@@ -43,6 +43,23 @@ def test_each_kind_of_regression(new, expected):
     assert expected in found
 
 
+@pytest.mark.parametrize(
+    ("factor", "drift", "is_regression"),
+    [(1.8, 1.8, False), (4, 1.8, True), (1.35, 0.55, True), (1, 0.55, False)],
+)
+def test_a_machine_that_drifts_neither_makes_nor_hides_a_regression(factor, drift, is_regression):
+    old = noisy(0, repeats=9, yardstick_seconds=1e-4)
+    new = noisy(0, lambda x: factor, repeats=9, yardstick_seconds=1e-4 * drift)
+    assert bool(regressions(old, new)) == is_regression
+
+
+def test_only_a_solver_that_computes_gets_a_yardstick(lab):
+    lab.solver("waits.py", "time.sleep(0.1); return []")
+    lab.solver("computes.py", "return [sum(range(9999)) % 2]")
+    runs = lab.run(["waits.py", "computes.py"], repeats=5)
+    assert set(runs.solver[runs.yardstick_seconds > 0]) == {"computes.py"}
+
+
 def test_a_tighter_limit_or_a_gain_is_no_regression():
     assert not regressions(noisy(0), noisy(1, time_limit=5))
     assert not regressions(noisy(0), noisy(1, lambda x: 0.3, shortfall_share=0.0))
