@@ -113,11 +113,21 @@ def save(figure: Figure, stem: Path) -> None:
 def log_axis(axes: Axes, which: Literal["x", "y"]) -> None:
     """Call after drawing: a short range gets ticks between the powers of ten."""
     axes.set(**{f"{which}scale": "log"})
+    _widen_flat_axes(axes)
     axis = axes.xaxis if which == "x" else axes.yaxis
     low, high = axis.get_view_interval()
     axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high / low < 40 else (1,), numticks=9))
     axis.set_major_formatter(FuncFormatter(lambda value, _: spell_power(value)))
     axis.set_minor_locator(NullLocator())
+
+
+def _widen_flat_axes(axes: Axes) -> None:
+    """Matplotlib widens a single value's range itself, unless rounding has split it in two."""
+    for axis in (axes.xaxis, axes.yaxis):
+        low, high = axis.get_data_interval()
+        if axis.get_scale() == "log" and 0 < low <= high < 1.001 * low:
+            axis.set_data_interval(low / 3, high * 3)
+    axes.autoscale_view()
 
 
 def shortened(name: str, most: int = 40) -> str:

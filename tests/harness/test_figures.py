@@ -74,5 +74,8 @@ def test_a_legend_gives_no_exponent_that_the_data_cannot_support():
     assert labels[:2] == ["a", "b: 0.50 [0.50, 0.50]"]
 
 
-def test_one_size_is_drawn_without_a_warning():
-    assert drawn(made_up_rows("a", abs, [1e3], seeds=1)).axes[0].get_ylim()[1] > 1e3
+@pytest.mark.parametrize("size", [100, 1e3, 1 / 3e-4, 1e4])
+def test_one_size_is_drawn_without_a_warning(size):
+    (axes,) = drawn(made_up_rows("a", lambda x: x / 1000, [size], seeds=1)).axes
+    for (low, high), value in ((axes.get_xlim(), size), (axes.get_ylim(), size / 1000)):
+        assert 2 * low < value < high / 2
