@@ -56,8 +56,11 @@ class Supervisor:
     def call(self, request: Call, time_limit: float) -> Outcome:
         """Make one measured call. A solver's first call in a worker is a warm-up."""
         outcome = self._call(request, time_limit)
+        if not outcome.stopped:
+            return outcome
         # A batch system that ends a job signals all its processes. That must not become a row.
-        return self._call(request, time_limit) if outcome.stopped else outcome
+        self.close()  # The worker may have a signal of its own on the way.
+        return self._call(request, time_limit)
 
     def close(self) -> None:
         worker, self._worker = self._worker, None

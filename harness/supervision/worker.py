@@ -143,4 +143,4 @@ def _failed(error: BaseException) -> Outcome:
         reason = "; ".join([reason, *_probe.notes])
         return Outcome("ok", reason, seconds=_probe.seconds, peak_bytes=_probe.peak_bytes)
     signalled = any(isinstance(cause, Ending) and cause.is_stop for cause in error.args)
-    return Outcome(status, reason, stopped=signalled or isinstance(error, KeyboardInterrupt))
+    return Outcome(status, reason, stopped=signalled)

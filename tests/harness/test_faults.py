@@ -104,8 +104,16 @@ def test_a_signal_from_outside_is_not_held_against_the_solver(lab, victims, numb
     assert lab.run(["once.py"]).verdict.tolist() == ["pass"]
 
 
-def test_an_executable_that_is_signalled_once_runs_again(lab):
-    lab.write("once.sh", "[ -e signalled ] || { touch signalled; kill $$; }; echo 0")
+def test_a_signal_that_the_shell_ignores_still_stops_a_solver(lab, request):
+    previous = signal.signal(signal.SIGHUP, signal.SIG_IGN)
+    request.addfinalizer(lambda: signal.signal(signal.SIGHUP, previous))
+    lab.solver("hangs_up.py", "os.kill(os.getpid(), signal.SIGHUP); return [0]")
+    assert lab.run(["hangs_up.py"]).reason.tolist() == ["killed by signal SIGHUP"]
+
+
+@pytest.mark.parametrize("victims", ["$$", "$PPID $$"])
+def test_an_executable_that_is_signalled_once_runs_again(lab, victims):
+    lab.write("once.sh", f"[ -e signalled ] || {{ touch signalled; kill {victims}; }}; echo 0")
     solver = {"name": "sh", "command": ["sh", "once.sh"], "guarantee": "none"}
     assert lab.run([solver]).verdict.tolist() == ["pass"]
 
