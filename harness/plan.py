@@ -96,22 +96,27 @@ def still_valid(runs: list[Run], stored: Mapping[str, Row]) -> dict[str, Row]:
 
 
 class Agenda:
-    """Hands out runs in shuffled order, but each series from its smallest size up.
+    """Hands out runs in shuffled passes, one for each repeat.
 
-    A size starts when the one below it has finished, so which runs are skipped does not depend on
-    how many run at once.
+    A machine has slow spells. Repeats far apart let the median drop one, where neighbours would
+    share it and tilt a fit.
+
+    The first pass takes each series from its smallest size up, and only its timeouts skip anything.
+    A size starts when that pass has finished the one below, so which runs are skipped does not
+    depend on how many run at once.
     """
 
     def __init__(self, runs: Iterable[Run], done: Mapping[str, Row], seed: int) -> None:
         self._random = random.Random(seed)
-        self._ready: list[Run] = []
-        self._unfinished: dict[Hashable, int] = {}
+        self._ready: dict[int, list[Run]] = defaultdict(list)
+        self._earliest = 0
+        self._unfinished: dict[Hashable, int] = defaultdict(int)
         self._timeouts: dict[Hashable, list[Run]] = defaultdict(list)
         by_size: dict[Hashable, dict[tuple[int, float], list[Run]]] = defaultdict(dict)
         for run in runs:
             if run.key not in done:
                 by_size[run.series].setdefault(run.size, []).append(run)
-            elif done[run.key]["status"] == "timeout":
+            elif run.repeat == 0 and done[run.key]["status"] == "timeout":
                 self._timeouts[run.series].append(run)
         self._waiting = {
             series: [sizes[size] for size in sorted(sizes, reverse=True)]
@@ -121,11 +126,17 @@ class Agenda:
             self._release(series)
 
     def take(self) -> Run | None:
-        """A run that may start now, if there is one."""
-        if not (ready := self._ready):
+        """A run of the earliest pass that has one which may start now."""
+        if not self._ready:
             return None
+        # Repeats number in the thousands at times, so the earliest is not searched for.
+        while self._earliest not in self._ready:
+            self._earliest += 1
+        ready = self._ready[self._earliest]
         chosen = self._random.randrange(len(ready))
         ready[chosen], ready[-1] = ready[-1], ready[chosen]
+        if len(ready) == 1:
+            del self._ready[self._earliest]
         return ready.pop()
 
     def reason_to_skip(self, run: Run) -> str:
@@ -137,14 +148,16 @@ class Agenda:
         return f"timed out at a smaller size: {at_n}eps = {spell_power(first.eps)}"
 
     def finish(self, run: Run, status: str) -> None:
+        if run.repeat:
+            return
         if status == "timeout":
             self._timeouts[run.series].append(run)
         self._unfinished[run.series] -= 1
-        if not self._unfinished[run.series]:
-            self._release(run.series)
+        self._release(run.series)
 
     def _release(self, series: Hashable) -> None:
-        if self._waiting[series]:
-            runs = self._waiting[series].pop()
-            self._unfinished[series] = len(runs)
-            self._ready += runs
+        while self._waiting[series] and not self._unfinished[series]:
+            for run in self._waiting[series].pop():
+                self._unfinished[series] += run.repeat == 0
+                self._ready[run.repeat].append(run)
+                self._earliest = min(self._earliest, run.repeat)

@@ -80,7 +80,7 @@ def test_a_killed_run_holds_its_folder_and_then_resumes(lab):
         "a.py", "while len(items) == 12 and not os.path.exists('go'): time.sleep(0.01)\nreturn []"
     )
     process = lab.start(SUMBENCH, "run", lab.write("e.toml", EXPERIMENT), "--out", "out")
-    wait_until(lambda: len(rows(lab)) == 10)
+    wait_until(lambda: len(rows(lab)) == 2)
     with pytest.raises(HarnessError, match="another sumbench is writing"):
         harness.run("e.toml", "out")
     process.kill()
