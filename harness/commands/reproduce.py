@@ -19,7 +19,7 @@ PROFILES = Path(__file__).resolve().parents[1] / "experiments"
     type=click.Choice(["smoke", "quick", "full"]),
     default="quick",
     show_default=True,
-    help="About half a minute, three minutes or half an hour.",
+    help="About half a minute, two minutes or half an hour.",
 )
 @click.option("--out", type=click.Path(path_type=Path), default="results/local", show_default=True)
 @options.jobs
