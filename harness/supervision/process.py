@@ -15,10 +15,11 @@ from typing import NamedTuple
 
 import psutil
 
+from harness.supervision.warden import STOP_SIGNALS
+
 # Listing descendants reads every process on the machine, so it is not done at every look.
 _LISTING_SECONDS = 0.2
 _THREAD_VARIABLES = ("OMP", "OPENBLAS", "MKL", "NUMBA")
-_STOPS = (signal.SIGTERM, signal.SIGKILL, signal.SIGHUP, signal.SIGINT)
 # With -P, a `solvers` or `harness` in the current folder cannot stand in for ours.
 _BOOT = """import sys
 if sys.argv[1] not in sys.path: sys.path.insert(0, sys.argv[1])
@@ -35,7 +36,7 @@ class Ending(NamedTuple):
     @property
     def is_stop(self) -> bool:
         """Whether a person or a batch system may have done it, and not the solver."""
-        return self.status is None or -self.status in _STOPS
+        return self.status is None or -self.status in (*STOP_SIGNALS, signal.SIGKILL)
 
     def __str__(self) -> str:
         if self.status is None:

@@ -19,7 +19,7 @@ import psutil
 
 _PR_SET_PDEATHSIG, _PR_SET_CHILD_SUBREAPER = 1, 36
 _KEPT_BYTES = 2000
-_STOPS = (signal.SIGTERM, signal.SIGHUP, signal.SIGINT)
+STOP_SIGNALS = (signal.SIGTERM, signal.SIGHUP, signal.SIGINT)
 
 
 def main(module: str, channel: int, cores: list[int]) -> NoReturn:
@@ -46,7 +46,7 @@ def _become_worker(module: str, channel: int, errors: int, cores: list[int]) -> 
     try:
         os.setpgid(0, 0)
         # Whatever the harness's shell ignores, a stop ends the worker and is no solver's exception.
-        for number in _STOPS:
+        for number in STOP_SIGNALS:
             signal.signal(number, signal.SIG_DFL)
         _prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
         _prctl(_PR_SET_CHILD_SUBREAPER, 1)
@@ -72,7 +72,7 @@ def _watch(worker: int, errors: int) -> tuple[int | None, bytes]:
     signals, signals_inlet = os.pipe()
     os.set_blocking(signals_inlet, False)
     signal.set_wakeup_fd(signals_inlet)
-    for number in (signal.SIGCHLD, *_STOPS):
+    for number in (signal.SIGCHLD, *STOP_SIGNALS):
         signal.signal(number, lambda *_: None)
     last_words, sources = b"", [0, signals, errors]
     while True:
