@@ -12,8 +12,8 @@ import numpy as np
 
 import generators
 import solvers
-from solvers.relaxed.reduction import reduce_items
-from solvers.relaxed.table import dense_sums
+from solvers.kernels.relaxed.reduction import reduce_items
+from solvers.kernels.relaxed.table import dense_sums
 
 MOST_RATIO = 3
 

@@ -17,7 +17,6 @@ from harness.fingerprint import (
     imported_files,
     module_digest,
     module_file,
-    solver_module,
 )
 from harness.supervision.messages import Load, Program
 from solvers.plugins import ENTRY_POINT_GROUP, find_solver
@@ -71,7 +70,7 @@ def resolve(entry: SolverEntry, folder: Path) -> Entrant:
     if entry.command:
         program, files = _executable(entry, entry.command, folder)
     elif entry.name in BUNDLED:
-        program, files = Program(entry.name, module_digest(solver_module(entry.name))), []
+        program, files = Program(entry.name, module_digest(BUNDLED[entry.name].module)), []
     elif entry.name.endswith(".py"):
         path = user_file(entry.name, folder, "solver")
         files = imported_files(path, path.parent)

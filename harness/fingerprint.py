@@ -46,12 +46,8 @@ def module_digest(name: str) -> str:
     """The digest of one of our modules. One that reads the registry may call any solver."""
     files = _our_files(name)
     if PROJECT / "solvers" / "registry.py" in files:
-        files += [file for other in BUNDLED for file in _our_files(solver_module(other))]
+        files += [file for other in BUNDLED.values() for file in _our_files(other.module)]
     return digest_files(set(files))
-
-
-def solver_module(name: str) -> str:
-    return "solvers." + name.replace("-", "_")
 
 
 def _our_files(name: str) -> list[Path]:

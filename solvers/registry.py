@@ -10,6 +10,14 @@ from solvers.problem import Answer
 
 Guarantee = Literal["exact", "strong", "weak", "none"]
 
+_OWN_PACKAGES = ("auto", "clmz")
+_FOLDERS = {
+    "exact": "solvers.exact",
+    "strong": "solvers.schemes",
+    "weak": "solvers.schemes",
+    "none": "solvers.heuristics",
+}
+
 
 @dataclass(frozen=True)
 class Bundled:
@@ -22,6 +30,12 @@ class Bundled:
     partition_only: bool = False
     randomised: bool = False
 
+    @property
+    def module(self) -> str:
+        """Its guarantee says which folder a solver is in, unless it has a package to itself."""
+        stem = self.name.replace("-", "_")
+        return f"solvers.{stem}" if stem in _OWN_PACKAGES else f"{_FOLDERS[self.guarantee]}.{stem}"
+
     def load(self) -> Callable[..., Answer]:
         """Import the solver, which also compiles its kernels or reads them from the cache."""
         return cast(Callable[..., Answer], self._module().solve)
@@ -31,7 +45,7 @@ class Bundled:
         getattr(self._module(), "load_methods", self.load)()
 
     def _module(self) -> ModuleType:
-        return importlib.import_module("solvers." + self.name.replace("-", "_"))
+        return importlib.import_module(self.module)
 
 
 _TABLE = (

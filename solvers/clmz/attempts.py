@@ -6,14 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from solvers.clmz import budgets, planning
-from solvers.clmz.colour_coding import Colouring
 from solvers.clmz.coloured import ColouredGroups, covered_from, sums_with_repeats
 from solvers.clmz.leaves import Leaves, single_item_leaves
 from solvers.clmz.record import Run
 from solvers.clmz.roots import Settled, Window, from_root, is_progress, root_table
 from solvers.clmz.tree import Bounds, Level, grow
 from solvers.errors import LimitError
-from solvers.sumsets.runs import HUGE
+from solvers.kernels.colour_coding import Colouring
+from solvers.kernels.sumsets.runs import HUGE
 
 _COLOURING_LAG = 256
 _ANY_COST = 1e300

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterator
 
+from solvers.kernels.sumsets.runs import HUGE
 from solvers.limits import fits_in_memory
-from solvers.sumsets.runs import HUGE
 
 # Two sets of half this times sqrt(cells) spread evenly have over a hundred sums in each cell.
 _FIRST_PER_ROOT_CELL = 32

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from solvers.clmz.colour_coding import Colouring, draw_partitions, reserved_count
 from solvers.clmz.leaves import Items, Leaves
 from solvers.clmz.record import Run
 from solvers.clmz.tree import Bounds, Level, grow, trace
+from solvers.kernels.colour_coding import Colouring, draw_partitions, reserved_count
+from solvers.kernels.sumsets import runs
+from solvers.kernels.sumsets.runs import HUGE, Runs, Sets
 from solvers.problem import Int64Array, IntegerArray
-from solvers.sumsets import runs
-from solvers.sumsets.runs import HUGE, Runs, Sets
 
 
 def colouring_grid(items: Items, bounds: Bounds) -> int:

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from solvers.kernels.sumsets.runs import Sets
 from solvers.problem import Int64Array, IntegerArray
-from solvers.sumsets.runs import Sets
 
 
 @dataclass(frozen=True)

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from solvers.sumsets import costs
-from solvers.sumsets.batch import Part, in_node_order, sumsets_within
-from solvers.sumsets.choice import Adder
-from solvers.sumsets.pairwise import pairwise_sumsets
-from solvers.sumsets.partial import first_samples, partial_sumsets
-from solvers.sumsets.runs import HUGE, FloatArray, Sets
+from solvers.kernels.sumsets import costs
+from solvers.kernels.sumsets.batch import Part, in_node_order, sumsets_within
+from solvers.kernels.sumsets.choice import Adder
+from solvers.kernels.sumsets.pairwise import pairwise_sumsets
+from solvers.kernels.sumsets.partial import first_samples, partial_sumsets
+from solvers.kernels.sumsets.runs import HUGE, FloatArray, Sets
 
 LEAST_QUOTA = 4
 # Below this many pairs of runs, choosing among kernels costs more than it can save.

@@ -11,10 +11,10 @@ from solvers.clmz.reduction import SizeClass, chain_table, size_classes, split_o
 from solvers.clmz.table import Table, regridded
 from solvers.clmz.windows import class_tables
 from solvers.errors import LimitError
+from solvers.kernels.sumsets.runs import HUGE, Sets
+from solvers.kernels.sumsets.search import split_sums
 from solvers.limits import fits_in_memory, require_memory
 from solvers.problem import Int64Array, IntegerArray
-from solvers.sumsets.runs import HUGE, Sets
-from solvers.sumsets.search import split_sums
 
 _LEAST_BYTES_PER_SUM = 16
 

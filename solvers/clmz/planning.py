@@ -3,10 +3,10 @@
 import math
 from dataclasses import dataclass
 
-from solvers.clmz.colour_coding import Colouring, with_enough_rounds
 from solvers.clmz.coloured import colouring_grid
 from solvers.clmz.leaves import Items
 from solvers.clmz.tree import Bounds
+from solvers.kernels.colour_coding import Colouring, with_enough_rounds
 
 _MOST_BUCKETS = 1024
 _MOST_CHECKED_ROUNDS = 2

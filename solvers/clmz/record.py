@@ -6,9 +6,9 @@ from typing import Literal
 
 import numpy as np
 
+from solvers.kernels.sumsets.choice import Adder
+from solvers.kernels.sumsets.costs import KERNEL_NAMES
 from solvers.problem import Stats
-from solvers.sumsets.choice import Adder
-from solvers.sumsets.costs import KERNEL_NAMES
 
 ColourCoding = bool | Literal["always"]
 

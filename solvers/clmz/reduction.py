@@ -6,8 +6,8 @@ import numpy as np
 
 from solvers.clmz.leaves import Items
 from solvers.clmz.table import Table
+from solvers.kernels.any_size import any_size_kernel
 from solvers.problem import INT64_TOTAL_LIMIT, Int64Array, IntegerArray
-from solvers.sumsets.any_size import any_size_kernel
 
 
 @dataclass(frozen=True)

@@ -11,9 +11,9 @@ from solvers.clmz.levels import SMALL_LEVEL, pair_count
 from solvers.clmz.record import Run
 from solvers.clmz.table import Table
 from solvers.clmz.tree import Bounds, Level, step, trace
+from solvers.kernels.sumsets.gaps import gapless_from
+from solvers.kernels.sumsets.search import split_sums
 from solvers.problem import Int64Array, IntegerArray
-from solvers.sumsets.gaps import gapless_from
-from solvers.sumsets.search import split_sums
 
 _GAP_CHECK_WORK_PER_CELL = 256
 

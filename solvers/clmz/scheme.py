@@ -11,9 +11,9 @@ from solvers.clmz.record import ColourCoding, LevelRecord, Run
 from solvers.clmz.sums import ApproximateSums
 from solvers.clmz.table import EMPTY_SUM
 from solvers.errors import InputError
-from solvers.large_items import allowed_loss
+from solvers.kernels.large_items import allowed_loss
+from solvers.kernels.sumsets.choice import Adder
 from solvers.problem import Answer, Int64Array, IntegerArray, Problem
-from solvers.sumsets.choice import Adder
 
 FAILURE_PROBABILITY = 1e-9
 

@@ -9,8 +9,8 @@ import numpy as np
 from solvers import arguments
 from solvers.clmz.table import Table, subset_from
 from solvers.errors import InputError
+from solvers.kernels.sumsets import runs
 from solvers.problem import Int64Array, IntegerArray, Stats
-from solvers.sumsets import runs
 
 
 class ApproximateSums:

@@ -13,9 +13,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from solvers.kernels.sumsets import runs
+from solvers.kernels.sumsets.runs import Runs
 from solvers.problem import INT64_TOTAL_LIMIT, Int64Array, IntegerArray
-from solvers.sumsets import runs
-from solvers.sumsets.runs import Runs
 
 
 @dataclass(frozen=True)

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 from solvers.clmz.budgets import SHALLOW
 from solvers.clmz.levels import LEAST_QUOTA, SMALL_LEVEL, next_level, pair_count, sampled_level
 from solvers.clmz.record import Run
+from solvers.kernels.sumsets.costs import kernel_costs
+from solvers.kernels.sumsets.runs import FloatArray, Sets
+from solvers.kernels.sumsets.search import split_sums
 from solvers.problem import IntegerArray
-from solvers.sumsets.costs import kernel_costs
-from solvers.sumsets.runs import FloatArray, Sets
-from solvers.sumsets.search import split_sums
 
 # A tree that was cut keeps this much of its unspent width for the gaps in its root.
 _GAP_QUARTERS = 3

@@ -13,7 +13,8 @@ from hypothesis import strategies as st
 import generators
 from harness.oracles import bracket
 from harness.verify.cases import differencing_total, greedy_total
-from solvers import InputError, LimitError, kk, limits, solve
+from solvers import InputError, LimitError, limits, solve
+from solvers.heuristics import kk
 from tests.brute_force import instance_of
 
 

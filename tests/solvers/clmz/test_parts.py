@@ -8,18 +8,18 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from solvers.clmz.colour_coding import (
+from solvers.clmz.coloured import covered_from
+from solvers.clmz.levels import next_level
+from solvers.clmz.literal import literal_constants
+from solvers.kernels.colour_coding import (
     Colouring,
     draw_partitions,
     miss_probability,
     with_enough_rounds,
 )
-from solvers.clmz.coloured import covered_from
-from solvers.clmz.levels import next_level
-from solvers.clmz.literal import literal_constants
-from solvers.sumsets import runs
-from solvers.sumsets.choice import Adder
-from solvers.sumsets.runs import HUGE, Sets
+from solvers.kernels.sumsets import runs
+from solvers.kernels.sumsets.choice import Adder
+from solvers.kernels.sumsets.runs import HUGE, Sets
 
 
 def stored(values):

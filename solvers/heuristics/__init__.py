@@ -1,0 +1,1 @@
+"""Solvers that promise only a subset within the target."""

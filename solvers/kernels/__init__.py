@@ -1,0 +1,1 @@
+"""What several solvers share. No solver imports another; both import from here."""

@@ -1,0 +1,91 @@
+"""One sumset by the cheapest kernel, with the size test of Lemma 20."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from solvers.kernels.sumsets import costs, runs
+from solvers.kernels.sumsets.bitset import bitset_sumsets
+from solvers.kernels.sumsets.dense import dense_sumset
+from solvers.kernels.sumsets.pairwise import pairwise_sumsets
+from solvers.kernels.sumsets.runs import Runs, Sets
+from solvers.kernels.sumsets.sparse import confirmed_sums
+from solvers.limits import require_memory
+
+_ONLY_NODE = np.zeros(1, np.int64)
+
+
+@dataclass(frozen=True)
+class Adder:
+    """Adds sets that contain 0, and tallies each kernel's work in the unit of `costs`."""
+
+    allow_sparse: bool = True
+    threads: int = 1
+    work: Counter[str] = field(default_factory=Counter)
+
+    def sumset(self, a: Runs, b: Runs, cap: int, limit: int) -> Runs | None:
+        """The sums up to `cap`, in at most `limit` runs.
+
+        None is the size test's answer: it proves that A + B has over `limit` elements, and comes
+        after O(limit polylog) work, however large A + B is.
+        """
+        a_least, b_least = runs.least_from(a, 1) or 0, runs.least_from(b, 1) or 0
+        offset = a_least + b_least
+        if not (a_least and b_least and 16 * offset > cap):
+            # Scaled down by any factor, the sumset has at most twice as many elements.
+            sums = self._attempt(Sets.of(a, b), cap, limit, 2 * limit)
+        elif offset > cap:
+            sums = runs.clipped(runs.union([a, b]), 0, cap)
+        else:
+            # Only a few items fit under the cap. Without 0, the sets have far less range to add.
+            inner_a = runs.clipped(a, a_least, cap - b_least) - a_least
+            inner_b = runs.clipped(b, b_least, cap - a_least) - b_least
+            sums = self._attempt(Sets.of(inner_a, inner_b), cap - offset, limit, 2 * limit)
+            if sums is not None:
+                sums = runs.clipped(runs.union([a, b, sums + offset]), 0, cap)
+        return sums if sums is not None and len(sums) <= limit else None
+
+    def _attempt(self, pair: Sets, cap: int, limit: int, coarse_limit: int) -> Runs | None:
+        predicted = costs.kernel_costs(pair, cap, self.allow_sparse)[0]
+        kernel = int(np.argmin(predicted))
+        if costs.surely_over(pair, predicted[kernel], limit)[0]:
+            return None
+        if kernel == costs.SPARSE:
+            return self._coarse_to_fine(pair, predicted, cap, limit, coarse_limit)
+        return self._direct(pair, kernel, predicted[kernel], cap, limit)
+
+    def _direct(self, pair: Sets, kernel: int, cost: float, cap: int, limit: int) -> Runs | None:
+        if kernel == costs.PAIRWISE:
+            sums = pairwise_sumsets(pair, _ONLY_NODE, cap, limit)[0]
+            cost = cost if len(sums) else min(cost, limit)
+        elif kernel == costs.BITSET:
+            sums = bitset_sumsets(pair, _ONLY_NODE, cap)[0]
+        else:
+            sums = runs.clipped(dense_sumset(pair[0], pair[1], self.threads), 0, cap)
+        self.work[costs.KERNEL_NAMES[kernel]] += int(cost)
+        return sums if len(sums) else None
+
+    def _coarse_to_fine(
+        self, pair: Sets, predicted: runs.FloatArray, cap: int, limit: int, coarse_limit: int
+    ) -> Runs | None:
+        """Lemma 5. With a and b divided by f, a + b lies in [f c, f c + 2f - 2] for their sum c."""
+        step = costs.SCALE_STEP
+        span = int(pair[0][-1, 1] + pair[1][-1, 1])
+        rough_sums = self._attempt(pair.coarsened(step), span // step, coarse_limit, coarse_limit)
+        if rough_sums is None or runs.element_count(rough_sums) > coarse_limit:
+            return None
+        widened = rough_sums * step
+        widened[:, 1] += 2 * step - 2
+        candidates = runs.clipped(runs.coarsened(widened, 1), 0, span)
+        count = runs.element_count(candidates)
+
+        # Now that the size is known, another kernel may turn out cheaper.
+        predicted[costs.SPARSE] = costs.CANDIDATE * count
+        kernel = int(np.argmin(predicted))
+        if kernel != costs.SPARSE:
+            return self._direct(pair, kernel, predicted[kernel], cap, limit)
+        require_memory(8 * count, "a sparse sumset", "use a larger eps")
+        sums, length = confirmed_sums(pair[0], pair[1], candidates, self.threads)
+        self.work["sparse"] += int(costs.FFT_ENTRY * length) + 2 * count
+        return runs.clipped(sums, 0, cap)

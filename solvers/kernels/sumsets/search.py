@@ -1,0 +1,43 @@
+"""Find the two elements behind a sum (Observation 24), without building the sumset."""
+
+import numpy as np
+
+from solvers.kernels.any_size import any_size_kernel, any_size_subroutine
+from solvers.kernels.sumsets.runs import INTS, RUNS, Runs, Sets
+from solvers.problem import Int64Array, IntegerArray
+
+
+def split_sums(sets: Sets, lows: IntegerArray, spread: int) -> IntegerArray:
+    """For each i, elements of sets 2i and 2i + 1 whose sum is in [lows[i], lows[i] + spread].
+
+    Such elements must exist. O(runs) in all.
+    """
+    return _split(sets.runs, sets.offsets, lows.astype(sets.runs.dtype), spread)
+
+
+@any_size_subroutine
+def walk(a: Runs, b: Runs, i: int, j: int, low: int, high: int) -> tuple[int, int]:
+    """Move i up and j down until the sums of runs a[i] and b[j] meet [low, high], or one ends."""
+    while i < len(a) and j >= 0:
+        too_small, too_large = a[i, 1] + b[j, 1] < low, a[i, 0] + b[j, 0] > high
+        if not (too_small | too_large):
+            break
+        i += too_small
+        j -= too_large
+    return i, j
+
+
+@any_size_kernel(f"{INTS}({RUNS}, {INTS}, {INTS}, int64)")
+def _split(runs: Runs, offsets: Int64Array, lows: IntegerArray, spread: int) -> IntegerArray:
+    parts = np.zeros(2 * len(lows), runs.dtype)
+    for node, low in enumerate(lows):
+        if low == 0:
+            continue
+        a = runs[offsets[2 * node] : offsets[2 * node + 1]]
+        b = runs[offsets[2 * node + 1] : offsets[2 * node + 2]]
+        i, j = walk(a, b, 0, len(b) - 1, low, low + spread)
+        if i == len(a) or j < 0:
+            raise AssertionError("a stored sum has no parts")
+        parts[2 * node] = min(a[i, 1], max(a[i, 0], low - b[j, 0]))
+        parts[2 * node + 1] = max(b[j, 0], low - parts[2 * node])
+    return parts

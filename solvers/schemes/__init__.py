@@ -1,0 +1,1 @@
+"""The approximation schemes other than `clmz`."""

@@ -1,0 +1,34 @@
+"""The scheme of Gens and Levner (1994), as a reconstruction, and the least certain one.
+
+Guarantee: (1 - eps) OPT <= total <= t.
+
+Proof. At most K <= 1/eps large items fit, so a bucket of items needs only its K smallest and its K
+largest (see `relaxed.reduction`). The programme of `gens_levner` runs on those, and the small items
+are added while they fit (see `large_items`).
+
+Cost: a sort, and O(1/eps) time and bytes for each of the O(1/eps^2) items kept.
+"""
+
+from collections import Counter
+from functools import partial
+
+import numpy as np
+
+from solvers.kernels.large_items import choose_then_fill
+from solvers.kernels.relaxed.choosing import choose
+from solvers.kernels.relaxed.pointers import traced_subset
+from solvers.problem import Answer, IntegerArray, Problem
+
+
+def solve(problem: Problem) -> Answer:
+    return choose_then_fill(problem, partial(choose, _programme), Counter(bucket_updates=0))
+
+
+def _programme(ascending: IntegerArray, target: int, gap: int, work: Counter[str]) -> IntegerArray:
+    most = min(len(ascending), target // int(ascending[0]))
+    buckets, is_kept = ascending // (gap + 1), np.ones(len(ascending), dtype=bool)
+    # An item is dropped if its bucket reaches `most` places past it on both sides.
+    is_kept[most:-most] = buckets[: -2 * most] != buckets[2 * most :]
+    kept = ascending[is_kept]
+    work["kept_items"] = len(kept)
+    return traced_subset(kept, target, gap, work)

@@ -1,0 +1,211 @@
+"""Each kernel against a naive twin on Python sets."""
+
+import itertools
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from solvers.kernels.sumsets import convolution, runs
+from solvers.kernels.sumsets.bitset import bitset_sumsets
+from solvers.kernels.sumsets.choice import Adder
+from solvers.kernels.sumsets.dense import dense_sumset
+from solvers.kernels.sumsets.gaps import gapless_from
+from solvers.kernels.sumsets.pairwise import pairwise_sumsets
+from solvers.kernels.sumsets.partial import first_samples, partial_sumsets, thinned
+from solvers.kernels.sumsets.runs import HUGE, Sets
+from solvers.kernels.sumsets.search import split_sums
+from solvers.kernels.sumsets.sparse import confirmed_sums
+
+FIRST = np.zeros(1, np.int64)
+
+
+def sets_within(span, size=25):
+    clusters = st.lists(st.tuples(st.integers(0, span), st.integers(1, 70)), max_size=size)
+    points = st.lists(st.tuples(st.integers(0, span), st.just(1)), max_size=3 * size)
+    return (clusters | points).map(
+        lambda pairs: {0} | {start + step for start, length in pairs for step in range(length)}
+    )
+
+
+NARROW = sets_within(40) | sets_within(3000)
+ANY_INT64 = NARROW | sets_within(2**60)
+
+
+def stored(values, dtype=np.int64):
+    return runs.from_values(np.array(sorted(values), dtype))
+
+
+def naive(a, b, cap=None):
+    return {x + y for x in a for y in b if cap is None or x + y <= cap}
+
+
+def assert_holds(result, values):
+    """Also asserts the form: ascending runs with gaps between them."""
+    ascending = sorted(values)
+    groups = itertools.groupby(enumerate(ascending), lambda pair: pair[1] - pair[0])
+    expected = [[members[0][1], members[-1][1]] for members in (list(g) for _, g in groups)]
+    assert result.tolist() == expected
+
+
+def lattice(rng, count, step, noise):
+    points = np.arange(count) * step
+    return {0, *(points[:, None] + rng.integers(0, noise, (count, 3))).ravel().tolist()}
+
+
+def fast_naive(a, b):
+    return set(np.unique(np.add.outer(np.array(list(a)), np.array(list(b)))).tolist())
+
+
+@given(ANY_INT64, st.integers(1, 100), st.integers(0, 4000), st.integers(0, 4000))
+def test_runs_round_clip_and_list_like_sets(values, factor, low, high):
+    whole = stored(values)
+    assert runs.to_values(whole).tolist() == sorted(values)
+    assert runs.element_count(whole) == len(values)
+    assert_holds(runs.coarsened(whole, factor), {value // factor for value in values})
+    assert_holds(runs.clipped(whole, low, high), {v for v in values if low <= v <= high})
+    assert runs.least_from(whole, low) == min((v for v in values if v >= low), default=None)
+
+
+@given(NARROW, NARROW)
+def test_union(a, b):
+    assert_holds(runs.union([stored(a), stored(b)]), a | b)
+
+
+@given(st.lists(st.tuples(ANY_INT64, ANY_INT64), min_size=1, max_size=3), st.integers(0, 2**61))
+def test_pairwise(pairs, cap):
+    sets = Sets.of(*(stored(values) for pair in pairs for values in pair))
+    sums = pairwise_sumsets(sets, np.arange(len(pairs)), cap, HUGE)
+    for node, (a, b) in enumerate(pairs):
+        assert_holds(sums[node], naive(a, b, cap))
+
+
+@settings(max_examples=30)
+@given(sets_within(2**90, 6), sets_within(2**90, 6), st.integers(0, 2**91))
+def test_pairwise_and_search_past_int64(a, b, cap):
+    sets = Sets.of(stored(a, object), stored(b, object))
+    expected = naive(a, b, cap)
+    assert_holds(pairwise_sumsets(sets, FIRST, cap, HUGE)[0], expected)
+    x, y = split_sums(sets, np.array([max(expected)], object), 0)
+    assert (x in a, y in b, x + y) == (True, True, max(expected))
+
+
+@given(st.lists(st.tuples(NARROW, NARROW), min_size=1, max_size=3), st.integers(0, 7000))
+def test_bitset(pairs, cap):
+    sets = Sets.of(*(stored(values) for pair in pairs for values in pair))
+    sums = bitset_sumsets(sets, np.arange(len(pairs)), cap)
+    for node, (a, b) in enumerate(pairs):
+        assert_holds(sums[node], naive(a, b, cap))
+
+
+@given(NARROW | sets_within(60_000), NARROW | sets_within(60_000))
+def test_dense(a, b):
+    assert_holds(dense_sumset(stored(a), stored(b)), naive(a, b))
+
+
+@settings(max_examples=50)
+@given(sets_within(2**50, 8) | NARROW, sets_within(2**50, 8) | NARROW, ANY_INT64)
+def test_sparse_keeps_just_the_true_candidates(a, b, false_candidates):
+    expected = fast_naive(a, b)
+    sums, _ = confirmed_sums(stored(a), stored(b), stored(expected | false_candidates))
+    assert_holds(sums, expected)
+
+
+def test_sparse_on_a_step_that_every_fast_modulus_shares_factors_with():
+    step = 2**13 * 3**8 * 5**6 * 7**2
+    a = {step * k for k in range(2000)}
+    expected = {step * k for k in range(3999)}
+    sums, fft_length = confirmed_sums(stored(a), stored(a), stored(expected))
+    assert_holds(sums, expected)
+    assert fft_length < 20 * len(expected)
+
+
+@pytest.mark.parametrize("modulus", [1, 97, 4096, 40_009, 40_960, 54_675, 300_125])
+def test_folded_counts_match_a_direct_count(modulus):
+    rng = np.random.default_rng(modulus)
+    a, b = (np.unique(rng.integers(0, 10**9, 700)) for _ in range(2))
+    counts = convolution.folded_sum_counts(stored(a), stored(b), modulus)
+    direct = np.bincount(np.add.outer(a, b).ravel() % modulus, minlength=modulus)
+    assert np.array_equal(counts, direct)
+
+
+def test_counts_past_the_exact_range_are_refused():
+    everything = np.array([[0, 10**7]])
+    with pytest.raises(convolution.InexactError):
+        convolution.folded_sum_counts(everything, everything, 2)
+
+
+@given(ANY_INT64, ANY_INT64, st.integers(0, 2**61), st.integers(1, 3000), st.booleans())
+def test_size_test_is_right_whichever_it_answers(a, b, cap, limit, allow_sparse):
+    sums = Adder(allow_sparse).sumset(stored(a), stored(b), cap, limit)
+    if sums is None:
+        assert len(fast_naive(a, b)) > limit
+    else:
+        assert len(sums) <= limit
+        assert_holds(sums, {value for value in fast_naive(a, b) if value <= cap})
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_a_large_lattice_goes_to_the_sparse_kernel(threads):
+    rng = np.random.default_rng(0)
+    a, b = lattice(rng, 2500, 1013, 3), lattice(rng, 2500, 1013, 3)
+    adder = Adder(threads=threads)
+    sums = adder.sumset(stored(a), stored(b), HUGE, HUGE)
+    assert adder.work["sparse"] > 0
+    assert np.array_equal(sums, dense_sumset(stored(a), stored(b)))
+
+
+def test_size_test_stops_long_before_a_huge_sumset():
+    rng = np.random.default_rng(0)
+    a, b = ({0, *rng.integers(0, 2**50, 20_000).tolist()} for _ in range(2))
+    adder = Adder()
+    assert adder.sumset(stored(a), stored(b), HUGE, 100_000) is None
+    assert adder.work.total() < len(a) * len(b) // 10
+
+
+@given(ANY_INT64, ANY_INT64, st.integers(4, 200))
+def test_partial_sumset_is_a_part_with_both_ends(a, b, quota):
+    sets = Sets.of(stored(a), stored(b))
+    part = partial_sumsets(sets, FIRST, first_samples(sets, FIRST, HUGE), HUGE, quota)[0]
+    values = set(runs.to_values(part).tolist())
+    assert len(part) <= quota
+    assert {0, max(a) + max(b)} <= values <= fast_naive(a, b)
+
+
+@pytest.mark.parametrize(
+    "spread", [lambda u: u, lambda u: u**6, lambda u: (u // 0.2 + u / 1e6) / 5]
+)
+def test_thinning_fills_its_quota_however_values_bunch(spread):
+    values = {0, *(spread(np.random.default_rng(0).random(5000)) * 2**50).astype(int).tolist()}
+    assert 50 <= len(thinned(Sets.of(stored(values)), 100)[0]) <= 100
+
+
+@given(NARROW, NARROW, st.integers(0, 100), st.data())
+def test_search_finds_parts(a, b, spread, data):
+    low = max(0, data.draw(st.sampled_from(sorted(naive(a, b)))) - spread)
+    x, y = split_sums(Sets.of(stored(a), stored(b)), np.array([low]), spread)
+    assert x in a
+    assert y in b
+    assert low <= x + y <= low + spread
+
+
+@settings(max_examples=300)
+@given(NARROW, NARROW, st.integers(0, 6000), st.integers(0, 150))
+def test_gap_check_claims_no_more_than_is_true_and_little_less(a, b, top, slack):
+    low, _ = gapless_from(stored(a), stored(b), top, slack, HUGE)
+    sums = np.array([*sorted(naive(a, b)), 10**9])
+    values = np.arange(top + 1)
+    distances = sums[np.searchsorted(sums, values)] - values
+    assert (distances[low:] <= slack).all()
+    if low > 0:
+        assert distances[low - 1] > min(slack, top) // 3 or low == top + 1
+
+
+def test_gap_check_over_many_blocks_stops_at_the_highest_gap():
+    rng = np.random.default_rng(1)
+    a, b = (stored({0, *rng.integers(0, 10**6, 3000).tolist()}) for _ in range(2))
+    sums = runs.to_values(dense_sumset(a, b))
+    low, _ = gapless_from(a, b, 10**6, 4, HUGE)
+    ends_of_gaps = lambda least: sums[1:][(np.diff(sums) > least) & (sums[1:] < 10**6)]  # noqa: E731
+    assert ends_of_gaps(5).max() - 5 < low <= ends_of_gaps(3).max() < 10**6
