@@ -4,13 +4,13 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from harness.runner import run
-    from harness.table import load_results
+    from harness.execution.runner import run
+    from harness.results.table import load_results
 
 __all__ = ["load_results", "run"]
 
 # Imported on first use, since the command line and every child process pass through here.
-_HOMES = {"load_results": "harness.table", "run": "harness.runner"}
+_HOMES = {"load_results": "harness.results.table", "run": "harness.execution.runner"}
 
 
 def __getattr__(name: str) -> Any:

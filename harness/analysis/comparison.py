@@ -10,8 +10,8 @@ import pandas as pd
 
 from harness.analysis.intervals import CONFIDENCE, Estimate, mean_of, student
 from harness.analysis.summaries import CASE
-from harness.errors import HarnessError
-from harness.units import spell_power
+from harness.common.errors import HarnessError
+from harness.common.units import spell_power
 
 # Smaller changes than these are within what a machine does from one day to the next.
 LEAST_SECONDS = 1e-3

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from harness.analysis.curves import Curve
-from harness.units import spell_power
+from harness.common.units import spell_power
 
 # A line says little this many times past its last point.
 FURTHEST_EXTRAPOLATION = 1e4

@@ -7,15 +7,15 @@ from typing import Any
 
 import pandas as pd
 
-from harness.analysis import fitting
-from harness.table import STAT_PREFIX
-from harness.units import spell_power
+from harness.analysis import exponents
+from harness.common.units import spell_power
+from harness.results.table import STAT_PREFIX
 
 EPS_AXIS, N_AXIS = "1/eps", "n"
 # A call has a millisecond or two of fixed cost, which flattens the slope below these.
 FLOORS = {"seconds": 5e-3, "peak_bytes": 1e6}
 
-Case = dict[str, Any]
+CaseSummary = dict[str, Any]
 
 
 @dataclass
@@ -26,13 +26,13 @@ class Curve:
     method: str
     guarantee: str = ""
     has_options: bool = False
-    cases: dict[float, list[Case]] = field(default_factory=lambda: defaultdict(list))
+    cases: dict[float, list[CaseSummary]] = field(default_factory=lambda: defaultdict(list))
 
     def __post_init__(self) -> None:
         # Every table and figure asks again, and none before the last case is added.
         self.samples, self.fit = functools.cache(self._samples), functools.cache(self._fit)
 
-    def _samples(self, measure: str = "seconds") -> fitting.Samples:
+    def _samples(self, measure: str = "seconds") -> exponents.Samples:
         """Only sizes at which every run finished: the survivors of a limit are the quick ones."""
         return {
             x: {f"{case['instance']} {case['seed']}": case[measure] for case in cases}
@@ -40,16 +40,16 @@ class Curve:
             if all(case["finished"] and case[measure] > 0 for case in cases)
         }
 
-    def _fit(self, measure: str) -> fitting.Fit | None:
-        return fitting.fit(self.samples(measure), FLOORS.get(measure, 0))
+    def _fit(self, measure: str) -> exponents.Fit | None:
+        return exponents.fit(self.samples(measure), FLOORS.get(measure, 0))
 
     @property
-    def time_fit(self) -> fitting.Fit | None:
+    def time_fit(self) -> exponents.Fit | None:
         return self.fit("seconds")
 
     @functools.cached_property
     def times(self) -> dict[float, float]:
-        return fitting.typical(self.samples("seconds"))
+        return exponents.typical(self.samples("seconds"))
 
     @functools.cached_property
     def time_bounds(self) -> dict[float, float]:
@@ -59,7 +59,7 @@ class Curve:
             for x, cs in self.cases.items()
             if any(c["timeout"] for c in cs) and all(c["timeout"] or c["finished"] for c in cs)
         }
-        return fitting.typical(bounded)
+        return exponents.typical(bounded)
 
     def sizes_with(self, status: str) -> list[float]:
         return sorted(x for x, cases in self.cases.items() if any(case[status] for case in cases))
@@ -130,7 +130,7 @@ def panels_of(runs: pd.DataFrame) -> list[Panel]:
     return sorted(panels.values(), key=lambda panel: (not panel.tied, -len(panel.sizes)))
 
 
-def _places(case: Case) -> list[tuple[str, float, str]]:
+def _places(case: CaseSummary) -> list[tuple[str, float, str]]:
     places = []
     if case["eps"] > 0:
         fixed = {"eps": "", "given": f"n = {case['n']:,.0f}"}.get(case["n_from"], "as read")
@@ -145,7 +145,7 @@ def _exactly(eps: float) -> str:
     return spell_power(eps) if float(spell_power(eps)) == eps else repr(eps)
 
 
-def _cases(runs: pd.DataFrame) -> list[Case]:
+def _cases(runs: pd.DataFrame) -> list[CaseSummary]:
     runs = runs[(runs.status != "unsupported") & (runs.series != "")]
     flags = {status: runs.status == status for status in ("timeout", "memory", "error")}
     keys = ["solver", "series", "n_from", "instance", "eps", "seed"]

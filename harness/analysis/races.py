@@ -6,9 +6,9 @@ import pandas as pd
 
 from harness.analysis.crossovers import crossover
 from harness.analysis.curves import EPS_AXIS, Panel
-from harness.analysis.fits import host_note
-from harness.analysis.prior_schemes import PAPER
-from harness.units import spell_power, spell_seconds
+from harness.analysis.fits_table import host_note
+from harness.common.units import spell_power, spell_seconds
+from harness.paper.prior_schemes import PAPER
 
 
 class Race(NamedTuple):

@@ -6,10 +6,10 @@ from typing import Any
 import pandas as pd
 
 from harness.analysis.curves import Curve, Panel
-from harness.analysis.fits import host_note
+from harness.analysis.fits_table import host_note
 from harness.analysis.intervals import Estimate
-from harness.table import STATUSES, VERDICTS
-from harness.units import spell_power, spell_seconds
+from harness.common.units import spell_power, spell_seconds
+from harness.results.table import STATUSES, VERDICTS
 
 CASE = ["solver", "instance", "eps", "seed"]
 # pyperf's threshold for the standard deviation over the mean.

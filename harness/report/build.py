@@ -7,24 +7,25 @@ from typing import Any
 
 import pandas as pd
 
-from harness.analysis import prior_schemes, summaries
-from harness.analysis.answers import Answer, as_text, three_answers, wrong_answers
+from harness.analysis import summaries
 from harness.analysis.curves import Panel, counters, panels_of
-from harness.analysis.fits import fits_table
+from harness.analysis.fits_table import fits_table
+from harness.analysis.questions import Answer, as_text, three_answers, wrong_answers
 from harness.analysis.races import races_table
-from harness.analysis.targets import targets_table
-from harness.errors import HarnessError
-from harness.extras import CAMPAIGN, CAMPAIGN_SUMMARY, LITERAL, TREE
-from harness.figures.style import FORMATS, save, theme
-from harness.figures.tree import LEVEL_COLUMNS
-from harness.files import write_atomically
-from harness.manifest import read_manifest
+from harness.common.errors import HarnessError
+from harness.common.files import write_atomically
+from harness.common.units import spell_power
+from harness.paper import prior_schemes
+from harness.paper.reproduce import CAMPAIGN, CAMPAIGN_SUMMARY, LITERAL, TREE
+from harness.paper.targets import targets_table
+from harness.paper.tree_figure import LEVEL_COLUMNS
+from harness.report.figures.style import FORMATS, save, theme
 from harness.report.gallery import NAMES, figures_of
 from harness.report.page import page
+from harness.report.pyperf_suite import pyperf_text
 from harness.report.tables import Table, export
-from harness.report.timings import pyperf_text
-from harness.table import load_results, write_frame
-from harness.units import spell_power
+from harness.results.manifest import read_manifest
+from harness.results.table import load_results, write_frame
 
 _MOST_CAUSES = 5
 _NEEDED = {

@@ -6,14 +6,14 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from harness.analysis.curves import EPS_AXIS, N_AXIS, Panel, counters
-from harness.analysis.fitting import typical
+from harness.analysis.exponents import typical
 from harness.analysis.rankings import grids_of, time_ratios
-from harness.figures.allowance import allowance_figure
-from harness.figures.rankings import MOST_MAPS, map_figure, profile_figure
-from harness.figures.scaling import MOST_PANELS, Plot, scaling_figure, slopes_figure
-from harness.figures.style import looks_of
-from harness.figures.tree import tree_figure
-from harness.units import spell_power
+from harness.common.units import spell_power
+from harness.paper.tree_figure import tree_figure
+from harness.report.figures.allowance import allowance_figure
+from harness.report.figures.rankings import MOST_MAPS, map_figure, profile_figure
+from harness.report.figures.scaling import MOST_PANELS, Plot, scaling_figure, slopes_figure
+from harness.report.figures.style import looks_of
 
 NAMES = (
     "headline",

@@ -8,7 +8,7 @@ from typing import Any
 
 import jinja2
 
-from harness.analysis.answers import Answer
+from harness.analysis.questions import Answer
 from harness.report.tables import Table
 
 MOST_ROWS = 1000

@@ -8,9 +8,9 @@ from typing import Any
 
 import pandas as pd
 
-from harness.analysis.prior_schemes import BOUND_HEADING
-from harness.files import write_atomically
-from harness.table import write_frame
+from harness.common.files import write_atomically
+from harness.paper.prior_schemes import BOUND_HEADING
+from harness.results.table import write_frame
 
 _LATEX = str.maketrans(
     {sign: "\\" + sign for sign in "&%$#_{}"}

@@ -1,4 +1,4 @@
-"""Share out the time or the cases among strands, run them, and shrink what fails."""
+"""Share out the time or the cases among searches, run them, and shrink what fails."""
 
 import contextlib
 import math
@@ -13,20 +13,20 @@ from functools import partial
 
 from tqdm import tqdm
 
-from harness.entrants import shown_path
-from harness.verify import clmz_checks
-from harness.verify.clmz_checks import MissRate
+from harness.experiment.named_solvers import shown_path
+from harness.paper import checks as clmz_checks
+from harness.paper.checks import MissRate
 from harness.verify.findings import Finding
 from harness.verify.messages import Limits, Subject
 from harness.verify.pool import Pool
+from harness.verify.searches import KINDS, Search, complexity, kinds_for
 from harness.verify.shrinking import shrink
-from harness.verify.strands import KINDS, Strand, complexity, kinds_for
 
 # A solver that promises only to stay within t needs less of the time.
 _NO_PROMISE_WEIGHT = 0.25
 # An exact solver gets fewer of the larger cases, each of which can take it seconds.
 _EXACT_SHARE = 0.1
-# With counts, a strand gives up on a solver that answers fewer than one case in this many.
+# With counts, a search gives up on a solver that answers fewer than one case in this many.
 _MOST_OFFERS_A_CASE = 50
 _MOST_TIMEOUTS = 20
 
@@ -53,12 +53,12 @@ class Plan:
         small = self.timeout or min(2, max(0.2, (self.seconds or math.inf) / 100))
         return Limits(small * KINDS[kind].patience, turn, KINDS[kind].table_bytes)
 
-    def quota(self, strand: Strand) -> float:
-        small = self.cases.get(strand.subject.name)
+    def quota(self, search: Search) -> float:
+        small = self.cases.get(search.subject.name)
         if small is None:
             return math.inf
-        costly = strand.subject.guarantee == "exact" and strand.kind != "small"
-        return math.ceil(small * KINDS[strand.kind].per_small * (_EXACT_SHARE if costly else 1))
+        costly = search.subject.guarantee == "exact" and search.kind != "small"
+        return math.ceil(small * KINDS[search.kind].per_small * (_EXACT_SHARE if costly else 1))
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,7 @@ class Record:
     """All that a campaign learnt about one solver."""
 
     subject: Subject
-    strands: list[Strand]
+    searches: list[Search]
     counterexamples: list[Finding]
     miss_rates: list[MissRate]
 
@@ -75,11 +75,11 @@ class Record:
         return bool(self.counterexamples) or any(rate.broken for rate in self.miss_rates)
 
     def counts(self, *kinds: str) -> Counter[str]:
-        chosen = [strand for strand in self.strands if not kinds or strand.kind in kinds]
-        return sum((strand.counts for strand in chosen), Counter())
+        chosen = [search for search in self.searches if not kinds or search.kind in kinds]
+        return sum((search.counts for search in chosen), Counter())
 
     def worst(self, side: str) -> Finding | None:
-        found = [strand.worst[side] for strand in self.strands if side in strand.worst]
+        found = [search.worst[side] for search in self.searches if side in search.worst]
         return max(found, key=lambda finding: finding.share(side), default=None)
 
 
@@ -98,13 +98,13 @@ def run_campaign(plan: Plan) -> list[Record]:
     ):
         names = list(dict.fromkeys(plan.solvers))
         subjects = list(threads.map(pool.subject, names, _labels(names)))
-        strands = [
-            Strand(subject, kind, plan.seed, math.ceil(plan.rows / len(kinds_for(subject))))
+        searches = [
+            Search(subject, kind, plan.seed, math.ceil(plan.rows / len(kinds_for(subject))))
             for kind in KINDS
             for subject in subjects
             if kind in kinds_for(subject)
         ]
-        with contextlib.closing(_Schedule(plan, strands, pool)) as schedule:
+        with contextlib.closing(_Schedule(plan, searches, pool)) as schedule:
             jobs = [threads.submit(schedule.work) for _ in range(plan.jobs)]
             try:
                 for job in jobs:
@@ -112,8 +112,8 @@ def run_campaign(plan: Plan) -> list[Record]:
             except KeyboardInterrupt:
                 schedule.stop()
                 wait(jobs)
-                raise Interrupted([_record(subject, strands) for subject in subjects]) from None
-        records = [_record(subject, strands) for subject in subjects]
+                raise Interrupted([_record(subject, searches) for subject in subjects]) from None
+        records = [_record(subject, searches) for subject in subjects]
         failures = sum(len(record.counterexamples) for record in records)
         patience = max(4, (plan.seconds or math.inf) / 4) * min(1, plan.jobs / max(1, failures))
         return list(threads.map(partial(_concluded, plan, pool, patience), records))
@@ -128,14 +128,14 @@ def _labels(names: list[str]) -> list[str]:
 
 
 class _Schedule:
-    """Hands each free thread the strand that is furthest behind."""
+    """Hands each free thread the search that is furthest behind."""
 
-    def __init__(self, plan: Plan, strands: list[Strand], pool: Pool) -> None:
-        self._plan, self._strands, self._pool = plan, strands, pool
-        self._free, self._lock = [*strands], threading.Lock()
+    def __init__(self, plan: Plan, searches: list[Search], pool: Pool) -> None:
+        self._plan, self._searches, self._pool = plan, searches, pool
+        self._free, self._lock = [*searches], threading.Lock()
         self._deadline = time.monotonic() + (plan.seconds or math.inf)
-        self._turn = min(0.2, (plan.seconds or math.inf) / (8 * len(strands)))
-        total = sum(map(plan.quota, strands))
+        self._turn = min(0.2, (plan.seconds or math.inf) / (8 * len(searches)))
+        total = sum(map(plan.quota, searches))
         self._progress = tqdm(
             total=total if total < math.inf else None,
             unit=" cases",
@@ -146,8 +146,8 @@ class _Schedule:
 
     def work(self) -> None:
         try:
-            while strand := self._take():
-                self._give_turn(strand)
+            while search := self._take():
+                self._give_turn(search)
         except BaseException:
             self.stop()
             raise
@@ -158,43 +158,43 @@ class _Schedule:
     def close(self) -> None:
         self._progress.close()
 
-    def _give_turn(self, strand: Strand) -> None:
-        limits = self._plan.limits(strand.kind, self._turn)
+    def _give_turn(self, search: Search) -> None:
+        limits = self._plan.limits(search.kind, self._turn)
         # Against a clock, a case that finishes slowly still takes the place of a hundred others.
-        slow = limits.seconds / (8 if self._plan.seconds and strand.kind != "large" else 1)
-        start, before = time.monotonic(), strand.counts["cases"]
-        strand.take_turn(self._pool, limits, slow, self._plan.quota(strand) - before)
-        strand.seconds += time.monotonic() - start
+        slow = limits.seconds / (8 if self._plan.seconds and search.kind != "large" else 1)
+        start, before = time.monotonic(), search.counts["cases"]
+        search.take_turn(self._pool, limits, slow, self._plan.quota(search) - before)
+        search.seconds += time.monotonic() - start
         with self._lock:
-            self._free.append(strand)
-            self._progress.update(strand.counts["cases"] - before)
+            self._free.append(search)
+            self._progress.update(search.counts["cases"] - before)
 
-    def _take(self) -> Strand | None:
+    def _take(self) -> Search | None:
         with self._lock:
             self._free = list(filter(self._wants_more, self._free))
-            if strand := min(self._free, key=self._lead, default=None):
-                self._free.remove(strand)
-            return strand
+            if search := min(self._free, key=self._lead, default=None):
+                self._free.remove(search)
+            return search
 
-    def _wants_more(self, strand: Strand) -> bool:
+    def _wants_more(self, search: Search) -> bool:
         if time.monotonic() > self._deadline:
-            return strand.kind == "small" and not strand.seconds
-        counts, quota = strand.counts, self._plan.quota(strand)
+            return search.kind == "small" and not search.seconds
+        counts, quota = search.counts, self._plan.quota(search)
         hopeless = counts["timeout"] > _MOST_TIMEOUTS + counts["cases"]
         exhausted = counts["offered"] > _MOST_OFFERS_A_CASE * (quota + 10)
         return counts["cases"] < quota and not (hopeless or exhausted)
 
-    def _lead(self, strand: Strand) -> float:
+    def _lead(self, search: Search) -> float:
         if not self._plan.seconds:
-            return strand.counts["offered"]  # Solvers that keep in step share cached cases.
-        weight = _NO_PROMISE_WEIGHT if strand.subject.guarantee == "none" else 1
-        return strand.seconds / (weight * KINDS[strand.kind].weight)
+            return search.counts["offered"]  # Solvers that keep in step share cached cases.
+        weight = _NO_PROMISE_WEIGHT if search.subject.guarantee == "none" else 1
+        return search.seconds / (weight * KINDS[search.kind].weight)
 
 
-def _record(subject: Subject, strands: list[Strand]) -> Record:
+def _record(subject: Subject, searches: list[Search]) -> Record:
     """Keep the smallest case of each kind of fault."""
-    own = [strand for strand in strands if strand.subject == subject]
-    found = sorted((f for strand in own for f in strand.faults.values()), key=complexity)
+    own = [search for search in searches if search.subject == subject]
+    found = sorted((f for search in own for f in search.faults.values()), key=complexity)
     return Record(subject, own, list({f.fault: f for f in reversed(found)}.values()), [])
 
 
@@ -210,4 +210,4 @@ def _concluded(plan: Plan, pool: Pool, patience: float, record: Record) -> Recor
         trials = min(20_000, 200 + 20 * counts["cases"])
         rates = clmz_checks.colouring_miss_rates(pool, plan.seed, trials)
         rates.append(MissRate("whole runs", counts["cases"], counts["misses"], stated))
-    return Record(record.subject, record.strands, shrunk, rates)
+    return Record(record.subject, record.searches, shrunk, rates)

@@ -10,7 +10,7 @@ from random import Random
 import numpy as np
 
 from generators.instance import INT64_TOTAL_LIMIT, Instance
-from harness import oracles
+from harness.checking import oracles
 
 
 @dataclass(frozen=True, eq=False)

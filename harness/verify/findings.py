@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from harness.checker import Judgement, judge
-from harness.oracles import Bracket
+from harness.checking.checker import Judgement, judge
+from harness.checking.oracles import Bracket
 from harness.verify.cases import Case
 from harness.verify.messages import Reply, Subject, Task
 

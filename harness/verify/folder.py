@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import generators
-from harness.entrants import shown_path
-from harness.errors import HarnessError
-from harness.files import write_atomically
-from harness.folder import claim
-from harness.manifest import MANIFEST, new_manifest, read_manifest, write_manifest
-from harness.table import RUNS, Row, csv_text, write_runs
+from harness.common.errors import HarnessError
+from harness.common.files import write_atomically
+from harness.experiment.named_solvers import shown_path
+from harness.results.folder import claim
+from harness.results.manifest import MANIFEST, new_manifest, read_manifest, write_manifest
+from harness.results.table import RUNS, Row, csv_text, write_runs
 from harness.verify import summary
 from harness.verify.campaign import Interrupted, Plan, Record, run_campaign
 from harness.verify.messages import Subject

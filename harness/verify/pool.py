@@ -9,11 +9,11 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from multiprocessing.connection import Connection
 
-from harness.entrants import entry_named, shown_path
-from harness.errors import HarnessError
-from harness.supervision.messages import Load
-from harness.supervision.process import WorkerProcess
-from harness.units import spell_bytes
+from harness.common.errors import HarnessError
+from harness.common.units import spell_bytes
+from harness.execution.worker.process import WorkerProcess
+from harness.experiment.named_solvers import entry_named, shown_path
+from harness.experiment.program import Load
 from harness.verify.cases import Case
 from harness.verify.messages import Call, Limits, Reply, Subject, Task
 

@@ -6,8 +6,8 @@ import time
 from collections.abc import Iterator
 from typing import Any
 
-from harness.checker import judge
-from harness.oracles import Bracket
+from harness.checking.checker import judge
+from harness.checking.oracles import Bracket
 from harness.verify.cases import Case
 from harness.verify.findings import Finding, examine
 from harness.verify.messages import Limits, Subject

@@ -5,12 +5,12 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from harness.analysis.intervals import failure_rate_bound
-from harness.fingerprint import digest
-from harness.table import VERDICTS, Row
+from harness.common.fingerprint import digest
+from harness.results.table import VERDICTS, Row
 from harness.verify.campaign import Record
 from harness.verify.findings import Finding
 from harness.verify.messages import Subject
-from harness.verify.strands import SIDES, UNANSWERED
+from harness.verify.searches import SIDES, UNANSWERED
 
 _SIZES = ("small", "medium", "large")
 _OUTCOMES = (*VERDICTS, "error", *UNANSWERED, "skipped")
@@ -44,7 +44,7 @@ def summary_row(record: Record) -> Row:
 
 def run_rows(record: Record) -> Iterator[Row]:
     """Rows of runs.csv for the sample, the worst cases and the counterexamples."""
-    sample = [finding for strand in record.strands for finding in strand.sample]
+    sample = [finding for search in record.searches for finding in search.sample]
     worst = filter(None, map(record.worst, SIDES))
     for finding in dict.fromkeys([*sample, *worst, *record.counterexamples]):
         case, judged = finding.case, finding.outcome in VERDICTS

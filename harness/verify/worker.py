@@ -14,10 +14,10 @@ from typing import Any
 import psutil
 
 import solvers
-from harness.supervision.loading import failure_of, load_program
-from harness.supervision.messages import Load
-from harness.supervision.process import has_children
-from harness.verify import clmz_probes
+from harness.execution.worker.loading import failure_of, load_program
+from harness.execution.worker.process import has_children
+from harness.experiment.program import Load
+from harness.paper import probes as clmz_probes
 from harness.verify.messages import Call, Limits, Reply
 from solvers.api import check_options
 from solvers.limits import MEMORY_VARIABLE

@@ -11,8 +11,8 @@ from pathlib import Path
 import psutil
 
 import harness
-from harness.manifest import FORMAT_VERSION, write_manifest
-from harness.table import RUNS, frame_of, write_runs
+from harness.results.manifest import FORMAT_VERSION, write_manifest
+from harness.results.table import RUNS, frame_of, write_runs
 
 SUMBENCH = str(Path(sys.executable).with_name("sumbench"))
 SOLVER = """\

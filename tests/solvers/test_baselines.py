@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import generators
-from harness.oracles import bracket
+from harness.checking.oracles import bracket
 from harness.verify.cases import differencing_total, greedy_total
 from solvers import InputError, LimitError, limits, solve
 from solvers.heuristics import kk

@@ -1,0 +1,1 @@
+"""The checker, and the oracles that tell it about OPT."""

@@ -1,0 +1,126 @@
+"""Judge an answer from its indices alone, in exact integers."""
+
+import math
+import operator
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from generators.instance import Instance
+from harness.checking.oracles import Bracket, flip_shift
+
+Verdict = Literal["pass", "violation", "invalid", "undetermined"]
+
+
+@dataclass(frozen=True)
+class Judgement:
+    """A verdict and its grounds. `reason` is empty for a pass.
+
+    `shortfall_share` is (opt_upper - total) / (eps opt_upper), so it never flatters a solver, and
+    `overshoot_share` is (total - t) / (eps t). Neither goes below 0. Both are None at eps = 0.
+    """
+
+    verdict: Verdict
+    total: int | None
+    opt_lower: int
+    opt_upper: int
+    reason: str = ""
+    shortfall_share: float | None = None
+    overshoot_share: float | None = None
+
+
+class _NotASubsetError(ValueError):
+    pass
+
+
+def judge(
+    instance: Instance,
+    indices: object,
+    guarantee: str,
+    eps: float | Fraction | Decimal,
+    bracket: Bracket,
+) -> Judgement:
+    """Hold a subset to a guarantee. For Partition, the lighter side of the split is judged.
+
+    A float eps means its shortest decimal spelling. With negative items the guarantee applies after
+    the usual flip, which adds their absolute total to every sum and to the target.
+    """
+    try:
+        total = int(instance.items[_positions(indices, instance.n)].sum())
+    except _NotASubsetError as error:
+        return Judgement("invalid", None, bracket.opt_lower, bracket.opt_upper, str(error))
+    target, lower, upper = instance.capacity, bracket.opt_lower, bracket.opt_upper
+    if instance.target is None and total > target:
+        total = int(instance.items.sum()) - total
+    if total <= target:
+        lower = max(lower, total)
+    refuted = lower > upper
+    if refuted:
+        upper = target
+
+    exact_eps = eps if isinstance(eps, Fraction) else Fraction(str(eps))
+    shift = flip_shift(instance.items)
+    allowed: dict[str, Fraction | int] = {"exact": 0, "strong": exact_eps, "weak": exact_eps}
+    below = 1 if guarantee == "none" else allowed[guarantee]
+    above = exact_eps if guarantee == "weak" else 0
+    verdict: Verdict
+    if _exceeds(total - target, above, target + shift):
+        verdict, reason = "violation", f"the total is above {'(1+eps) t' if above else 't'}"
+    elif _exceeds(lower - total, below, lower + shift):
+        verdict, reason = "violation", f"the total is below {'(1-eps) OPT' if below else 'OPT'}"
+    elif _exceeds(upper - total, below, upper + shift):
+        cause = "a subset beats the stated optimum" if refuted else "OPT is not known well enough"
+        verdict, reason = "undetermined", cause
+    else:
+        verdict, reason = "pass", ""
+    shortfall = _share(upper - total, exact_eps, upper + shift)
+    overshoot = _share(total - target, exact_eps, target + shift)
+    return Judgement(verdict, total, lower, upper, reason, shortfall, overshoot)
+
+
+def _exceeds(error: int, fraction: Fraction | int, whole: int) -> bool:
+    return error * fraction.denominator > fraction.numerator * whole
+
+
+def _share(error: int, eps: Fraction, whole: int) -> float | None:
+    if not eps:
+        return None
+    try:
+        return error * eps.denominator / (eps.numerator * whole) if error > 0 else 0.0
+    except (OverflowError, ZeroDivisionError):
+        return math.inf
+
+
+def _positions(indices: object, count: int) -> NDArray[np.intp]:
+    if isinstance(indices, np.ndarray) and indices.ndim == 1 and indices.dtype.kind in "iu":
+        positions = indices
+    else:
+        positions = _integers(indices)
+    if len(positions) and not 0 <= positions.min() <= positions.max() < count:
+        raise _NotASubsetError(f"an index is out of range for {count} items")
+    positions = positions.astype(np.intp, copy=False)
+    taken = np.zeros(count, dtype=bool)
+    taken[positions] = True
+    if np.count_nonzero(taken) < len(positions):
+        raise _NotASubsetError(f"index {np.argmax(np.bincount(positions))} is used more than once")
+    return positions
+
+
+def _integers(indices: object) -> NDArray[np.int64]:
+    if isinstance(indices, str | bytes | Mapping) or not isinstance(indices, Iterable):
+        raise _NotASubsetError(f"expected a list of indices, not {type(indices).__name__}")
+    try:
+        values = list(indices)
+        types = set(map(type, values))
+        if bool in types:
+            raise _NotASubsetError("expected a list of indices, not of booleans")
+        return np.array(values if types <= {int} else [*map(operator.index, values)], np.int64)
+    except TypeError:
+        raise _NotASubsetError("expected a list of indices, which are integers") from None
+    except OverflowError:
+        raise _NotASubsetError("an index is out of range") from None

@@ -1,0 +1,83 @@
+"""The `sumbench` command. A subcommand is imported only when it is called, to keep --help quick."""
+
+import gc
+import importlib
+import os
+import sys
+from typing import NoReturn
+
+import click
+
+from harness.common.errors import HarnessError, ProgramError
+
+SUMMARIES = {
+    "reproduce": "Run the bundled experiments and answer the three questions.",
+    "run": "Run an experiment file, or resume it.",
+    "verify": "Hunt for instances on which a solver breaks its guarantee.",
+    "solve": "Solve the instances in a file.",
+    "report": "Redraw a result folder from its stored table.",
+    "compare": "Report changes in time and accuracy between two result folders.",
+    "generate": "Write an instance of a family.",
+    "list": "Show the solvers and the instance families.",
+}
+BAD_INPUT, AT_LIMIT, INTERRUPTED, PIPE_CLOSED = 2, 3, 130, 141
+
+
+class LazyGroup(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(SUMMARIES)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        # Imports and large tables make many objects and no garbage, which default settings rescan.
+        gc.set_threshold(200_000)
+        if cmd_name not in SUMMARIES:
+            return None
+        command: click.Command = importlib.import_module(f"harness.cli.{cmd_name}").command
+        return command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(list(SUMMARIES.items()))
+
+    def invoke(self, ctx: click.Context) -> object:
+        try:
+            return super().invoke(ctx)
+        except click.exceptions.Exit:
+            raise  # A subcommand's --help, which should not wait for the imports below.
+        except click.UsageError as error:
+            _fail(error.format_message(), BAD_INPUT)
+        except KeyboardInterrupt:
+            _fail("interrupted", INTERRUPTED)
+        except BrokenPipeError:
+            # Keep the interpreter's last flush from complaining too.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            sys.exit(PIPE_CLOSED)
+        except ProgramError as error:
+            _fail(f"the solver failed: {error}", 1)
+        except OSError as error:
+            place = f"{error.filename}: " if error.filename else ""
+            _fail(f"{place}{error.strerror or error}", BAD_INPUT)
+        except Exception as error:
+            from generators.instance import InstanceError
+            from solvers import InputError, InvalidAnswerError, LimitError
+
+            if isinstance(error, HarnessError | InputError | InstanceError):
+                _fail(str(error), BAD_INPUT)
+            if isinstance(error, LimitError):
+                _fail(str(error), AT_LIMIT)
+            if isinstance(error, InvalidAnswerError):
+                _fail(f"invalid answer: {error}", 1)
+            raise
+
+
+def _fail(message: str, status: int) -> NoReturn:
+    click.echo("sumbench: " + " ".join(message.splitlines()), err=True)
+    sys.exit(status)
+
+
+@click.group(cls=LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="sumbench")
+def main() -> None:
+    """Benchmark and verify solvers for Subset Sum and Partition."""
+    # Items and targets may have any number of digits; the readers state their own limit.
+    sys.set_int_max_str_digits(0)

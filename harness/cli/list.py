@@ -1,0 +1,34 @@
+from importlib.metadata import EntryPoint, entry_points
+
+import click
+
+from generators import FAMILIES
+from harness.cli.options import print_table
+from solvers.plugins import ENTRY_POINT_GROUP
+from solvers.registry import BUNDLED
+
+
+@click.command()
+def command() -> None:
+    """Show the solvers and the instance families."""
+    solvers: list[tuple[str, ...]] = [
+        (s.name, "Partition" if s.partition_only else "both", s.guarantee, s.bound, s.source)
+        for s in BUNDLED.values()
+    ]
+    solvers += map(_installed, entry_points(group=ENTRY_POINT_GROUP))
+    print_table([("Solver", "Problem", "Guarantee", "Stated bound", "Source"), *solvers])
+    click.echo()
+    families = [
+        (name, f"1/({f.divisor} eps)" if f.scales else "", " ".join(f.parameters), f.description)
+        for name, f in FAMILIES.items()
+    ]
+    print_table([("Family", "Default n", "Parameters", "Description"), *families])
+
+
+def _installed(point: EntryPoint) -> tuple[str, ...]:
+    """A listing runs nobody else's code, so only our own wrappers show what they declare."""
+    if not point.module.startswith("solvers.peers."):
+        return point.name, "as declared", "as declared", "", f"installed: {point.value}"
+    peer = point.load()
+    problem = "Partition" if peer.PARTITION_ONLY else "both"
+    return point.name, problem, peer.GUARANTEE, "none stated", f"{peer.package} (extra: peers)"

@@ -1,0 +1,148 @@
+"""`sumbench solve`: read a file, solve each instance in it, and show the answers."""
+
+import io
+import json
+import sys
+import time
+from decimal import Decimal, InvalidOperation
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+if TYPE_CHECKING:
+    from solvers.plugins import Solver
+
+
+def _exact(_context: click.Context, _parameter: click.Parameter, text: str) -> Decimal:
+    try:
+        return Decimal(text)
+    except InvalidOperation:
+        raise click.BadParameter(f"{text!r} is not a number") from None
+
+
+def _keywords(
+    _context: click.Context, _parameter: click.Parameter, pairs: tuple[str, ...]
+) -> dict[str, Any]:
+    keywords = {}
+    for pair in pairs:
+        name, equals, text = pair.partition("=")
+        if not equals or name in ("items", "target", "solver", "eps", "seed"):
+            raise click.BadParameter(f"{pair!r} is not NAME=VALUE for an option of the solver")
+        try:
+            keywords[name] = json.loads(text)
+        except ValueError:
+            keywords[name] = text
+    return keywords
+
+
+@click.command("solve")
+@click.argument("file")
+@click.option("--target", metavar="T", help="The sum not to exceed. Default: the file's own.")
+@click.option("--partition", is_flag=True, help="Split in two, whatever target the file states.")
+@click.option("--solver", default="auto", show_default=True, help="A name, or a .py file.")
+@click.option("--experiment", metavar="FILE", help="The experiment file that describes the solver.")
+@click.option(
+    "--eps",
+    default="1e-6",
+    metavar="E",
+    show_default=True,
+    callback=_exact,
+    help="The share of the optimum that may be missed; 0 for none.",
+)
+@click.option("--seed", default=0, show_default=True, help="For randomised solvers.")
+@click.option(
+    "--option",
+    "options",
+    metavar="NAME=VALUE",
+    multiple=True,
+    callback=_keywords,
+    help="An option of the solver.",
+)
+@click.option(
+    "--format",
+    metavar="F",
+    help="list, csv, tsv, xlsx, json, or a benchmark set's: pisinger, kplib, plain, todd,"
+    " jooken, partition or subsetsum.",
+)
+@click.option("--column", metavar="C", help="The numbers' column, by name or position from 1.")
+@click.option("--label", metavar="C", help="The labels' column, likewise.")
+@click.option("--sheet", metavar="S", help="The workbook's sheet, likewise.")
+@click.option("--header", metavar="LINE", type=click.IntRange(0), help="Its line; 0 for none.")
+@click.option("--last-row", type=click.Choice(["item", "total"]), help="What the last row is.")
+@click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark.")
+@click.option("--encoding", metavar="NAME", help="The text's encoding, such as cp1251.")
+@click.option("--json", "as_json", is_flag=True, help="Print one JSON object for each instance.")
+@click.option(
+    "--out", type=click.Path(dir_okay=False, path_type=Path), help="Write the assignment as CSV."
+)
+def command(
+    file: str,
+    solver: str,
+    experiment: str | None,
+    eps: Decimal,
+    seed: int,
+    options: dict[str, Any],
+    as_json: bool,
+    out: Path | None,
+    **reading: Any,
+) -> None:
+    """Solve the instances in FILE, or in standard input for -.
+
+    With no target, in the file or given, the numbers are split in two. The format is recognised
+    from the content, and the flags from --format on settle any doubt.
+    """
+    # Imported here to keep --help quick.
+    import solvers
+    from generators import read_instances
+    from harness.cli import solution_output
+    from solvers import arguments, plugins
+
+    if experiment:
+        chosen, preset = _from_experiment(solver, experiment)
+    else:
+        chosen, preset = plugins.find_solver(solver), {}
+    exact_eps, options = arguments.eps_of(eps), preset | options
+    if out is not None:
+        _check_destination(out, file)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    instances = read_instances(file, **reading)
+    if not isinstance(chosen, plugins.Plugin):
+        chosen.load()
+    solved: list[solution_output.Solved] = []
+    for instance in instances:
+        click.echo(solution_output.what_was_read(instance), err=True)
+        items, target = solution_output.as_written(instance)
+        start = time.perf_counter()
+        try:
+            solution = solvers.solve(items, target, solver=chosen, eps=eps, seed=seed, **options)
+        except MemoryError:
+            raise solvers.LimitError(f"{chosen.name} ran out of memory; try a larger eps") from None
+        answer = solution_output.Solved(
+            instance, chosen, exact_eps, solution, time.perf_counter() - start
+        )
+        if answer.passes_its_limit():
+            raise solvers.InvalidAnswerError(
+                f"{chosen.name} exceeded the target by more than it may"
+            )
+        click.echo(answer.as_json() if as_json else "\n" * bool(solved) + answer.as_text())
+        solved.append(answer)
+    if out is not None:
+        solution_output.write_assignment(solved, out)
+
+
+def _from_experiment(name: str, experiment: str) -> tuple["Solver", dict[str, Any]]:
+    from harness.execution.worker.loading import load_program
+    from harness.experiment.named_solvers import entry_named
+
+    entry = entry_named(name, experiment)
+    return load_program(entry.program), entry.options
+
+
+def _check_destination(out: Path, file: str) -> None:
+    """Say so before the work, not after it."""
+    if not out.parent.is_dir():
+        raise click.UsageError(f"--out: the folder {out.parent} does not exist")
+    if out.exists() and Path(file).exists() and out.samefile(file):
+        raise click.UsageError("--out would overwrite the file that is being read")

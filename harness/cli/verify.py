@@ -1,0 +1,108 @@
+import sys
+from pathlib import Path
+
+import click
+
+from harness.common.units import parse_seconds
+from harness.execution.cores import usable_count
+from harness.results.folder import claim
+from solvers.registry import BUNDLED
+
+_DEFAULT_SECONDS, _MOST_DEFAULT_JOBS = 60, 8
+
+
+def _duration(_context: click.Context, _option: click.Parameter, text: str | None) -> float | None:
+    try:
+        return None if text is None else parse_seconds(text)
+    except ValueError as error:
+        raise click.BadParameter(str(error)) from None
+
+
+def _counts(texts: tuple[str, ...], solvers: tuple[str, ...]) -> dict[str, int]:
+    given = {}
+    for text in texts:
+        name, _, count = text.rpartition("=")
+        if not count.isdecimal() or not 0 < int(count) <= 10**12:
+            raise click.UsageError(f"--cases must be N or SOLVER=N, with N from 1, not {text!r}")
+        if name and name not in solvers:
+            raise click.UsageError(f"--cases names {name}, which is not being verified")
+        given[name] = int(count)
+    default = given.pop("", None)
+    return (dict.fromkeys(solvers, default) if default else {}) | given
+
+
+@click.command()
+@click.option(
+    "--solver",
+    "solvers",
+    metavar="NAME",
+    multiple=True,
+    help="A name or a .py file; may be repeated. Default: every bundled solver.",
+)
+@click.option(
+    "--experiment",
+    metavar="FILE",
+    help="Take the solvers from an experiment file, with their options and executables.",
+)
+@click.option(
+    "--time", "seconds", metavar="T", callback=_duration, help="How long to search. Default: 60s."
+)
+@click.option(
+    "--cases",
+    metavar="[SOLVER=]N",
+    multiple=True,
+    help="Stop after N small cases for each solver, and other kinds in proportion.",
+)
+@click.option("--seed", type=click.IntRange(min=0), default=0, help="Chooses the cases.")
+@click.option(
+    "--out", type=click.Path(path_type=Path), default="results/local-verify", show_default=True
+)
+@click.option("--jobs", type=click.IntRange(min=1), help="Calls at a time. Default: the cores.")
+@click.option(
+    "--timeout",
+    metavar="T",
+    callback=_duration,
+    help="The limit for a small case; a large one gets five times as long.",
+)
+@click.option(
+    "--rows",
+    type=click.IntRange(min=1),
+    default=1000,
+    show_default=True,
+    help="How many cases of each solver and outcome go into runs.csv.",
+)
+def command(
+    solvers: tuple[str, ...],
+    experiment: str | None,
+    seconds: float | None,
+    cases: tuple[str, ...],
+    seed: int,
+    out: Path,
+    jobs: int | None,
+    timeout: float | None,
+    rows: int,
+) -> None:
+    """Hunt for instances on which a solver breaks its guarantee. Exit with 1 if there is one."""
+    from harness.experiment.named_solvers import labelled_solvers
+    from harness.verify.campaign import Interrupted, Plan
+    from harness.verify.folder import verify
+    from harness.verify.summary import as_text
+
+    solvers = solvers or tuple(labelled_solvers(Path(experiment)) if experiment else BUNDLED)
+    counts = _counts(cases, solvers)
+    jobs = min(jobs or _MOST_DEFAULT_JOBS, usable_count())
+    seconds = seconds or (None if counts else _DEFAULT_SECONDS)
+    try:
+        records = verify(Plan(solvers, seconds, counts, seed, jobs, rows, timeout, experiment), out)
+    except Interrupted as interruption:
+        click.echo(as_text(interruption.records, out))
+        raise
+    click.echo(as_text(records, out))
+
+    from harness.report import write_report
+
+    click.echo(f"Drawing {out / 'report.html'}", err=True)
+    with claim(out):
+        write_report(out)
+    if any(record.failed for record in records):
+        sys.exit(1)

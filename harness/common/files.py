@@ -1,0 +1,44 @@
+"""Reading and writing the harness's own small files."""
+
+import codecs
+import os
+from pathlib import Path
+
+from harness.common.errors import HarnessError
+
+UNFINISHED = ".unfinished"
+
+
+def decode(data: bytes, path: Path) -> str:
+    """Text with plain line ends, from UTF-8 or from whatever a byte-order mark announces.
+
+    A last character that a crash cut short is dropped.
+    """
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        encoding = "utf-32"
+    elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encoding = "utf-16"
+    else:
+        encoding = "utf-8-sig"
+    try:
+        text = codecs.getincrementaldecoder(encoding)().decode(data)
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise HarnessError(f"{path}, line {line}: not UTF-8 text; save it as UTF-8") from None
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def write_atomically(path: Path, content: str | bytes) -> None:
+    """Leave the old file or the new one, whenever the process dies or the disk fills."""
+    data = content.encode(errors="backslashreplace") if isinstance(content, str) else content
+    draft = path.with_name(path.name + UNFINISHED)
+    try:
+        with draft.open("wb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(path)
+    except OSError as error:
+        raise HarnessError(f"cannot write {path}: {error.strerror}") from None
+    finally:
+        draft.unlink(missing_ok=True)

@@ -1,0 +1,1 @@
+"""Running a plan under limits, on this machine or on Dask."""

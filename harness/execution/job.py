@@ -1,0 +1,160 @@
+"""One job's place of work, local or on a cluster: it turns a run into a row."""
+
+import contextlib
+import json
+import threading
+from collections import OrderedDict
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from generators import Instance, InstanceError
+from harness.checking import checker, oracles
+from harness.common.errors import HarnessError
+from harness.execution import cores
+from harness.execution.worker.protocol import Call, Outcome
+from harness.execution.worker.supervisor import Supervisor
+from harness.experiment.named_solvers import NamedSolver
+from harness.experiment.plan import Run
+from harness.experiment.sources import Source
+from harness.results.manifest import machine
+from harness.results.table import Row
+
+_CACHED_BYTES = 10**9
+_REASON_LENGTH = 300
+
+
+class _Instances:
+    """Recent instances and their brackets, since shuffled runs keep coming back to them."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._held: OrderedDict[str, tuple[Instance, oracles.Bracket]] = OrderedDict()
+        self._bytes = 0
+
+    def get(self, source: Source) -> tuple[Instance, oracles.Bracket]:
+        with self._lock:
+            if source.key in self._held:
+                self._held.move_to_end(source.key)
+                return self._held[source.key]
+        instance = source.build()
+        entry = instance, oracles.bracket(instance)
+        with self._lock:
+            if self._held.setdefault(source.key, entry) is entry:
+                self._bytes += _size(instance)
+            while self._bytes > _CACHED_BYTES and len(self._held) > 1:
+                self._bytes -= _size(self._held.popitem(last=False)[1][0])
+        return entry
+
+
+def _size(instance: Instance) -> int:
+    items = instance.items
+    return 1000 + items.nbytes + (sum(map(int.__sizeof__, items)) if items.dtype == object else 0)
+
+
+class Job:
+    """Holds its cores, and a worker for each user's solver. The bundled solvers share one."""
+
+    def __init__(self, width: int, jobs: int, abandoned: Callable[[], bool]) -> None:
+        self._jobs, self._abandoned = jobs, abandoned
+        self._held = contextlib.ExitStack()
+        self._cores = self._held.enter_context(cores.reserved(width))
+        self._supervisors: dict[object, Supervisor] = {}
+        self._instances = _Instances()
+
+    def close(self) -> None:
+        self._held.close()
+
+    def check(self, run: Run) -> None:
+        """Refuse what is no solver, or an option that it lacks. A crash is left to cost a row."""
+        supervisor = self._supervisor(run.solver)
+        outcome = supervisor.load(run.solver.load, run.time_limit, run.memory_limit)
+        if outcome.status == "refused":
+            raise HarnessError(_tidy(outcome.reason, run))
+
+    def measure(self, run: Run, reason_to_skip: str = "") -> Row:
+        solver = run.solver
+        row: dict[str, Any] = {
+            "solver": solver.label,
+            "method": solver.method,
+            "options": solver.options,
+            "family": run.source.family,
+            "series": run.source.series,
+            "n_from": run.source.n_from,
+            "n": run.source.n,
+            "eps": run.eps,
+            "seed": run.seed,
+            "repeat": run.repeat,
+            "time_limit": run.time_limit,
+            "memory_limit": run.memory_limit,
+            "host": machine()["host"],
+            "jobs": self._jobs,
+            "cores": " ".join(map(str, self._cores[: solver.cores])),
+            "key": run.key,
+        }
+        try:
+            instance, bracket = self._instances.get(run.source)
+        except (InstanceError, MemoryError) as error:
+            name = f"{run.source.series}-n{run.source.n or ''}-s{run.seed}"
+            reason = _tidy(f"no instance: {error or 'out of memory'}", run)
+            return row | {"instance": name, "status": "error", "reason": reason}
+        row |= {
+            "instance": instance.name,
+            "problem": instance.problem,
+            "n": instance.n,
+            "target": instance.capacity,
+            "scale": instance.scale,
+            "opt_lower": bracket.opt_lower,
+            "opt_upper": bracket.opt_upper,
+        }
+        if reason_to_skip:
+            return row | {"status": "skipped", "reason": reason_to_skip}
+        request = Call(
+            solver.program,
+            solver.load.options,
+            instance.items,
+            instance.target,
+            run.eps,
+            run.seed,
+            run.memory_limit,
+        )
+        outcome = self._supervisor(solver).call(request, run.time_limit)
+        row |= _judged(outcome, instance, bracket, run.eps)
+        return row | {"reason": _tidy(row["reason"], run)}
+
+    def _supervisor(self, solver: NamedSolver) -> Supervisor:
+        worker = None if solver.program.bundled else solver.program, solver.cores
+        if worker not in self._supervisors:
+            supervisor = Supervisor(self._cores[: solver.cores], solver.cores, self._abandoned)
+            self._held.callback(supervisor.close)
+            self._supervisors[worker] = supervisor
+        return self._supervisors[worker]
+
+
+def _judged(outcome: Outcome, instance: Instance, bracket: oracles.Bracket, eps: float) -> Row:
+    row = {
+        "status": outcome.status,
+        "reason": outcome.reason,
+        "guarantee": outcome.guarantee,
+        "seconds": outcome.seconds and float(f"{outcome.seconds:.6g}"),
+        "peak_bytes": outcome.peak_bytes,
+        "yardstick_seconds": outcome.yardstick_seconds
+        and float(f"{outcome.yardstick_seconds:.3g}"),
+        "stats": json.dumps(outcome.stats, separators=(",", ":")) if outcome.stats else "",
+    }
+    if outcome.status != "ok":
+        return row
+    if outcome.indices is None:
+        return row | {"verdict": "invalid"}
+    judgement = checker.judge(instance, outcome.indices, outcome.guarantee, eps, bracket)
+    reason = "; ".join(filter(None, [judgement.reason, outcome.reason]))
+    return row | vars(judgement) | {"reason": reason}
+
+
+def _tidy(reason: str, run: Run) -> str:
+    """Shorten a message, and take this machine's folders out of it."""
+    folders = [run.solver.program.folder, getattr(run.source, "folder", ""), str(Path.home())]
+    for folder in folders if reason else []:
+        if len(folder) > 1:
+            reason = reason.replace(folder + "/", "")
+    return reason[:_REASON_LENGTH]

@@ -1,0 +1,44 @@
+"""Turn a program into a solver that this process can call, and name how such a call failed."""
+
+import dataclasses
+import functools
+import re
+import traceback
+from pathlib import Path
+
+import solvers
+from harness.common.errors import ProgramError
+from harness.execution.worker import executable
+from harness.execution.worker.meter import Meter
+from harness.experiment.program import Program
+from solvers.plugins import Plugin, Solver, find_solver
+
+# How Python and NumPy refuse a table too large even to ask the system for.
+_TABLE_TOO_LARGE = re.compile(
+    "index-sized integer|too many digits in integer|array is too big|Maximum allowed"
+)
+
+
+def load_program(program: Program, meter: Meter | None = None) -> Solver:
+    """An executable reports its time and memory to `meter`."""
+    if program.command:
+        assert program.guarantee
+        function = functools.partial(executable.call, program, meter or Meter())
+        return Plugin(program.name, program.guarantee, function, program.partition_only)
+    found = find_solver(str(Path(program.folder, program.name)) if program.folder else program.name)
+    return dataclasses.replace(found, name=program.name)
+
+
+def failure_of(error: BaseException) -> tuple[str, str]:
+    """A row's status, or `invalid` for an answer that is no subset; and the reason."""
+    if isinstance(error, solvers.InvalidAnswerError):
+        return "invalid", str(error)
+    if isinstance(error, solvers.UnsupportedError | NotImplementedError):
+        return "unsupported", str(error)
+    if isinstance(error, solvers.LimitError | MemoryError) or _TABLE_TOO_LARGE.search(str(error)):
+        return "memory", str(error) or "the solver ran out of memory"
+    if isinstance(error, ProgramError):
+        return "error", str(error)
+    frame = traceback.extract_tb(error.__traceback__)[-1]
+    place = f"{Path(frame.filename).name}, line {frame.lineno}"
+    return "error", f"{type(error).__name__}: {error!s:.200} ({place})"

@@ -1,0 +1,1 @@
+"""What to run: the experiment file, the solvers and instances that it names, and the plan."""

@@ -1,0 +1,169 @@
+"""A solver as an experiment names it, resolved without running any of its code."""
+
+import dataclasses
+import importlib.util
+import json
+import os
+import shutil
+from dataclasses import dataclass
+from importlib.metadata import entry_points
+from pathlib import Path
+
+from harness.common.errors import HarnessError
+from harness.common.fingerprint import (
+    digest,
+    digest_files,
+    imported_files,
+    module_digest,
+    module_file,
+)
+from harness.experiment.program import Load, Program
+from harness.experiment.schema import SolverEntry, read_experiment
+from solvers.plugins import ENTRY_POINT_GROUP, find_solver
+from solvers.registry import BUNDLED
+
+
+@dataclass(frozen=True)
+class NamedSolver:
+    """`method` is the solver whatever its options, and `label` tells its variants apart.
+
+    `files` are the user's own, relative to the program's folder; a cluster is sent them.
+    """
+
+    label: str
+    method: str
+    options: str
+    program: Program
+    files: tuple[str, ...] = ()
+
+    @property
+    def load(self) -> Load:
+        return Load(self.program, json.loads(self.options or "{}"))
+
+    @property
+    def cores(self) -> int:
+        threads = self.load.options.get("threads", 1)
+        return max(1, threads) if isinstance(threads, int) else 1
+
+
+def labelled_solvers(experiment: Path) -> dict[str, SolverEntry]:
+    """The solvers of an experiment file, by the names that its rows would carry."""
+    entries: dict[str, SolverEntry] = {}
+    for block in read_experiment(experiment).blocks():
+        for entry in block.solvers:
+            if entries.setdefault(label := _label(entry), entry) != entry:
+                raise HarnessError(f"two solvers are called {label}; give one a label")
+    return entries
+
+
+def entry_named(name: str, experiment: str | None) -> Load:
+    """What `--solver` names, with its options. An executable needs an experiment file."""
+    if experiment is None:
+        return Load(Program(name, digest=""), {})
+    entries = labelled_solvers(Path(experiment))
+    if name not in entries:
+        raise HarnessError(f"{experiment} has no solver {name!r}; it has {', '.join(entries)}")
+    return resolve(entries[name], Path(experiment).absolute().parent).load
+
+
+def resolve(entry: SolverEntry, folder: Path) -> NamedSolver:
+    if entry.command:
+        program, files = _executable(entry, entry.command, folder)
+    elif entry.name in BUNDLED:
+        program, files = Program(entry.name, module_digest(BUNDLED[entry.name].module)), []
+    elif entry.name.endswith(".py"):
+        path = user_file(entry.name, folder, "solver")
+        files = imported_files(path, path.parent)
+        program = Program(path.name, digest_files(files), str(path.parent))
+    else:
+        program, files = Program(entry.name, _installed_digest(entry.name)), []
+    if entry.files:
+        program, files = _with_named_files(entry, folder, program, files)
+    try:
+        options = json.dumps(entry.options, sort_keys=True) if entry.options else ""
+    except TypeError as error:
+        raise HarnessError(f"the options of {entry.name} must be plain values: {error}") from None
+    own = [
+        file.relative_to(program.folder) for file in files if file.is_relative_to(program.folder)
+    ]
+    return NamedSolver(
+        _label(entry), shown_path(entry.name), options, program, tuple(map(str, own))
+    )
+
+
+def user_file(name: str, folder: Path, role: str) -> Path:
+    path = folder / Path(name).expanduser()
+    if not path.is_file():
+        raise HarnessError(
+            f"{role} file {name} does not exist (paths start at the experiment file)"
+        )
+    return path.resolve()
+
+
+def shown_path(name: str) -> str:
+    """Results hold no path of the machine that made them."""
+    return Path(name).name if Path(name).is_absolute() else name
+
+
+def spell_settings(settings: dict[str, object]) -> str:
+    pairs = [f"{name}={json.dumps(settings[name], default=str)}" for name in sorted(settings)]
+    return f"[{' '.join(pairs)}]".replace('"', "") if pairs else ""
+
+
+def _label(entry: SolverEntry) -> str:
+    return entry.label or shown_path(entry.name) + spell_settings(entry.options)
+
+
+def _with_named_files(
+    entry: SolverEntry, folder: Path, program: Program, files: list[Path]
+) -> tuple[Program, list[Path]]:
+    """Add what no import reveals, such as a library for ctypes or a table of data."""
+    if not program.folder:
+        raise HarnessError(f"solver {entry.name}: files goes with a .py file or a command")
+    home = Path(program.folder)
+    named = [user_file(name, folder, f"solver {entry.name}:") for name in entry.files]
+    # The program's folder may be reached through a link.
+    places = [
+        home / file.relative_to(home.resolve()) if file.is_relative_to(home.resolve()) else file
+        for file in named
+    ]
+    code = digest(program.digest, digest_files(named))
+    return dataclasses.replace(program, digest=code), sorted({*files, *places})
+
+
+def _executable(entry: SolverEntry, command: list[str], folder: Path) -> tuple[Program, list[Path]]:
+    first, *rest = command
+    # Unlike Path.is_file, this takes an argument that is too long to be a path.
+    if os.path.isfile(folder / first):  # noqa: PTH113
+        first = first if os.sep in first else f".{os.sep}{first}"
+    found = shutil.which(str(folder / first) if os.sep in first else first)
+    if not found:
+        raise HarnessError(f"solver {entry.name}: {command[0]} is missing or is not executable")
+    named = [Path(os.path.normpath(folder / word)) for word in [found, *rest]]
+    files = [path for path in named if os.path.isfile(path)]  # noqa: PTH113
+    files += [
+        f for path in files if path.suffix == ".py" for f in imported_files(path, path.parent)
+    ]
+    code = digest(digest_files(set(files)), rest, entry.guarantee, entry.partition_only)
+    program = Program(
+        entry.name, code, str(folder), (first, *rest), entry.guarantee, entry.partition_only
+    )
+    return program, sorted(set(files))
+
+
+def _installed_digest(name: str) -> str:
+    installed = entry_points(group=ENTRY_POINT_GROUP)
+    if name not in installed.names:
+        find_solver(name)  # Raises the error that lists the known names.
+    point = installed[name]
+    top = point.module.partition(".")[0]
+    package = importlib.util.find_spec(top)
+    places = [*(package.submodule_search_locations or [package.origin or ""])] if package else []
+    files = [
+        file
+        for root in (Path(place).parent for place in places if place)
+        if (start := module_file(point.module, root))
+        # Among installed libraries, the neighbours are other people's.
+        for file in imported_files(start, root, [top] if any(root.glob("*.dist-info")) else None)
+    ]
+    return digest(point.value, point.dist and point.dist.version, digest_files(files))

@@ -1,0 +1,197 @@
+"""The experiment file, and one line for whatever is wrong with it."""
+
+import dataclasses
+import difflib
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any, Self, TypeVar
+
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    model_validator,
+)
+
+from generators.readers.options import Options
+from harness.common.errors import HarnessError
+from harness.common.files import decode
+from harness.common.units import parse_bytes, parse_seconds
+from solvers.registry import Guarantee
+
+T = TypeVar("T")
+_READING_OPTIONS = [field.name for field in dataclasses.fields(Options)]
+
+
+def _whole(value: Any) -> Any:
+    """TOML reads 1e5 as a float."""
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def _listed(value: Any) -> Any:
+    return list(value) if isinstance(value, list | tuple | range) else [value]
+
+
+Several = Annotated[list[T], Field(min_length=1), BeforeValidator(_listed)]
+Count = Annotated[int, Field(ge=1), BeforeValidator(_whole)]
+Seed = Annotated[int, Field(ge=0)]
+Eps = Annotated[float, Field(ge=0, lt=1, allow_inf_nan=False)]
+Seconds = Annotated[float, BeforeValidator(parse_seconds)]
+Bytes = Annotated[int, BeforeValidator(parse_bytes)]
+Text = Annotated[str, Field(min_length=1, pattern=r"^[^\x00]*$")]
+Settings = dict[str, Any]
+
+
+class _Table(BaseModel):
+    model_config = ConfigDict(extra="forbid", strict=True, frozen=True)
+
+
+class SolverEntry(_Table):
+    """A name or file, with options; or an executable, which declares its guarantee here."""
+
+    name: Text
+    label: Text | None = None
+    options: Settings = {}
+    command: Several[Text] | None = None
+    files: Several[Text] = []
+    guarantee: Guarantee | None = None
+    partition_only: bool = False
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_name(cls, value: Any) -> Any:
+        return value if isinstance(value, dict) else {"name": value}
+
+    @model_validator(mode="after")
+    def _is_one_kind(self) -> Self:
+        if self.command and not self.guarantee:
+            raise ValueError("an executable needs a guarantee: exact, strong, weak or none")
+        if self.command and self.options:
+            raise ValueError("an executable takes no options; put them in its command")
+        if not self.command and (self.guarantee or self.partition_only):
+            raise ValueError("guarantee and partition_only go with a command")
+        return self
+
+
+class _Runs(_Table):
+    """What the top of the file sets, and a block of instances may override."""
+
+    solvers: Several[SolverEntry] = []
+    eps: Several[Eps] = []
+    repeats: Count = 1
+    timeout: Seconds = 60.0
+    memory: Bytes = 4 * 10**9
+
+
+class Block(_Runs):
+    family: Text | None = None
+    files: Several[Text] | None = None
+    n: Several[Count] | None = None
+    seeds: Several[Seed] = [0]
+    parameters: Settings = {}
+
+    @model_validator(mode="before")
+    @classmethod
+    def _gather_reading_options(cls, value: Any) -> Any:
+        """For files, `column`, `target` and the reader's other options are the parameters."""
+        if not isinstance(value, dict) or "files" not in value or "parameters" in value:
+            return value
+        options = {name: value[name] for name in value if name in _READING_OPTIONS}
+        return {name: value[name] for name in value.keys() - options} | {"parameters": options}
+
+    @model_validator(mode="after")
+    def _has_one_source(self) -> Self:
+        if (self.family is None) == (self.files is None):
+            raise ValueError("give either family or files")
+        if self.files and self.n:
+            raise ValueError("n goes with a family, not with files")
+        return self
+
+
+class Tree(_Table):
+    family: Text
+    eps: Eps
+    n: Count | None = None
+    seed: Seed = 0
+
+
+class LiteralSize(_Table):
+    beta: Count
+    eps: Eps
+    failure_probability: Eps
+
+
+class Extras(_Table):
+    """What `sumbench reproduce` adds to the runs of a bundled experiment."""
+
+    verify: Seconds
+    tree: Tree
+    literal: Several[LiteralSize]
+
+
+class Experiment(_Runs):
+    instances: Several[Block]
+    order_seed: Seed = 0
+    reproduce: Extras | None = None
+
+    def blocks(self) -> list[Block]:
+        """The blocks, each with the settings that it inherits."""
+        return [
+            block.model_copy(
+                update={
+                    name: getattr(self, name)
+                    for name in _Runs.model_fields.keys() - block.model_fields_set
+                }
+            )
+            for block in self.instances
+        ]
+
+    @model_validator(mode="after")
+    def _is_complete(self) -> Self:
+        for name in ("solvers", "eps"):
+            if not all(getattr(block, name) for block in self.blocks()):
+                raise ValueError(f"{name} is missing")
+        return self
+
+
+def read_experiment(path: Path) -> Experiment:
+    try:
+        document = tomllib.loads(decode(path.read_bytes(), path))
+    except OSError as error:
+        raise HarnessError(f"{path}: {error.strerror}") from None
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise HarnessError(f"{path}: not valid TOML: {error}") from None
+    return parse_experiment(document, str(path))
+
+
+def parse_experiment(document: Mapping[str, Any], origin: str = "experiment") -> Experiment:
+    try:
+        return Experiment.model_validate(dict(document))
+    except ValidationError as error:
+        # A misspelt key also shows as a missing one, and the misspelling is the cause.
+        first = min(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
+        raise HarnessError(f"{origin}: {_complaint(first)}") from None
+
+
+def _complaint(fault: Mapping[str, Any]) -> str:
+    steps = fault["loc"]
+    place = "".join(f"[{step + 1}]" if isinstance(step, int) else f".{step}" for step in steps)[1:]
+    match fault["type"]:
+        case "extra_forbidden":
+            model = SolverEntry if "solvers" in steps[:-1] else Block if steps[1:] else Experiment
+            known = [*model.model_fields, *(_READING_OPTIONS if model is Block else [])]
+            near = difflib.get_close_matches(steps[-1], known, n=1)
+            advice = f"did you mean {near[0]}?" if near else f"use {', '.join(model.model_fields)}"
+            if near == [steps[-1]]:
+                advice = "it goes with files, and not beside parameters"
+            return f"unknown key {place}; {advice}"
+        case "missing":
+            return f"{place} is missing"
+        case "too_short":
+            return f"{place} is empty"
+        case "value_error":
+            return f"{place}: {fault['ctx']['error']}".removeprefix(": ")
+    return f"{place}: {fault['msg'].removeprefix('Input ')}, not {fault['input']!r:.60}"

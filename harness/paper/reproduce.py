@@ -1,0 +1,47 @@
+"""What `reproduce` stores beside the runs: one traced tree, the literal constants, a campaign."""
+
+import dataclasses
+from pathlib import Path
+
+import generators
+from harness.common.files import write_atomically
+from harness.execution.cores import usable_count
+from harness.experiment.schema import Extras, LiteralSize, Tree
+from harness.results.table import Row, csv_text
+from solvers.registry import BUNDLED
+
+TREE, LITERAL = "tree.csv", "literal.csv"
+CAMPAIGN, CAMPAIGN_SUMMARY = "verify", "summary.csv"
+_CAMPAIGN_JOBS, _CAMPAIGN_ROWS = 4, 100
+
+
+def store_extras(extras: Extras, out: Path) -> bool:
+    """Return whether every solver came through the campaign."""
+    from harness.verify.campaign import Plan
+    from harness.verify.folder import verify
+
+    _store(out / TREE, _levels(extras.tree))
+    _store(out / LITERAL, [_constants(size) for size in extras.literal])
+    jobs = min(usable_count(), _CAMPAIGN_JOBS)
+    plan = Plan(tuple(BUNDLED), extras.verify, jobs=jobs, rows=_CAMPAIGN_ROWS)
+    return not any(record.failed for record in verify(plan, out / CAMPAIGN))
+
+
+def _levels(tree: Tree) -> list[Row]:
+    from solvers.clmz import trace_levels
+
+    instance = generators.generate(tree.family, tree.n, tree.eps, tree.seed)
+    trace_levels(instance.items[:100], eps=1e-3)  # A warm-up, since the levels are timed.
+    levels = trace_levels(instance.items, instance.target, eps=tree.eps, seed=tree.seed)
+    return [{"instance": instance.name, "eps": tree.eps} | dataclasses.asdict(v) for v in levels]
+
+
+def _constants(size: LiteralSize) -> Row:
+    from solvers.clmz.literal import literal_constants
+
+    constants = literal_constants(size.beta, size.eps, size.failure_probability)
+    return dataclasses.asdict(constants)
+
+
+def _store(path: Path, rows: list[Row]) -> None:
+    write_atomically(path, csv_text(list(rows[0]) if rows else ["instance"], rows))

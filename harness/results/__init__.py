@@ -1,0 +1,1 @@
+"""The result folder: runs.csv, the manifest, and resuming."""

@@ -1,0 +1,103 @@
+"""A result folder: who may write it, and how its rows survive a crash."""
+
+import contextlib
+import fcntl
+import os
+import time
+from collections.abc import Callable, Iterator, Mapping
+from pathlib import Path
+
+from harness.common.errors import HarnessError
+from harness.common.files import UNFINISHED
+from harness.results.manifest import MANIFEST, read_manifest
+from harness.results.table import COLUMNS, RUNS, Row, added_columns, csv_text, read_rows, write_runs
+
+RETIRED = "retired.csv"
+_LOCK = ".lock"
+_HARMLESS = {_LOCK, MANIFEST + UNFINISHED, ".DS_Store"}
+_SYNC_SECONDS = 1.0
+
+
+@contextlib.contextmanager
+def claim(folder: Path) -> Iterator[None]:
+    """Hold a folder that is new, empty or ours, against every other writer."""
+    if folder.exists() and (folder.is_file() or {p.name for p in folder.iterdir()} - _HARMLESS):
+        try:
+            read_manifest(folder)
+        except HarnessError as error:
+            raise HarnessError(f"{error}, so it is left untouched") from None
+    folder.mkdir(parents=True, exist_ok=True)
+    lock = folder / _LOCK
+    # The system releases the lock however the process ends, so a stale file does no harm.
+    with lock.open("a") as file:
+        try:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            if not lock.exists() or not os.path.samestat(lock.stat(), os.fstat(file.fileno())):
+                raise BlockingIOError  # Its last holder removed it while we were opening it.
+        except BlockingIOError:
+            raise HarnessError(f"{folder} is locked: another sumbench is writing to it") from None
+        try:
+            yield
+        finally:
+            lock.unlink(missing_ok=True)
+
+
+class Archive:
+    """Every row that a folder has ever finished. Of two with one key, that of runs.csv wins."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self._retired, self._current = _by_key(folder / RETIRED), _by_key(folder / RUNS)
+        self.rows = self._retired | self._current
+
+    def keep_only(self, kept: Mapping[str, Row]) -> None:
+        """Leave these in runs.csv. Others retire, and come back if an experiment asks for them."""
+        if leaving := {key: row for key, row in self._current.items() if key not in kept}:
+            write_runs(self._folder / RETIRED, (self._retired | leaving).values())
+        if kept.keys() != self._current.keys() or not self._can_be_appended_to():
+            write_runs(self._folder / RUNS, kept.values())
+
+    def _can_be_appended_to(self) -> bool:
+        """Not if its last line is torn, or if another program has saved it in its own way."""
+        path = self._folder / RUNS
+        data = path.read_bytes() if path.exists() else b""
+        as_written = data.startswith(csv_text(list(COLUMNS), []).encode()) and data.endswith(b"\n")
+        return as_written and data.count(b"\n") == len(self._current) + 1
+
+
+def _by_key(path: Path) -> dict[str, Row]:
+    if not path.exists():
+        return {}
+    rows = read_rows(path)
+    if added := added_columns(path):
+        advice = "keep it in a copy, and take it out of this file"
+        raise HarnessError(f"{path} has a column {added[0]!r} that a run would lose; {advice}")
+    if not all(row["key"] for row in rows):
+        raise HarnessError(f"{path} has rows that no experiment wrote, so it is left untouched")
+    return {row["key"]: row for row in rows}
+
+
+@contextlib.contextmanager
+def appending(folder: Path) -> Iterator[Callable[[Row], None]]:
+    """Give a function that adds a row to runs.csv, where it outlives the process at once.
+
+    Quick runs share a sync to disk, which would otherwise cost more than they do.
+    """
+    path, synced = folder / RUNS, 0.0
+    with path.open("ab", buffering=0) as file:
+
+        def append(row: Row) -> None:
+            nonlocal synced
+            line = csv_text(list(COLUMNS), [row], header=False).encode(errors="backslashreplace")
+            try:
+                while line:
+                    line = line[file.write(line) :]
+                if time.monotonic() - synced > _SYNC_SECONDS:
+                    os.fsync(file.fileno())
+                    synced = time.monotonic()
+            except OSError as error:
+                advice = "finished rows are kept, and the same command resumes"
+                raise HarnessError(f"cannot write {path}: {error.strerror}; {advice}") from None
+
+        yield append
+        os.fsync(file.fileno())

@@ -1,0 +1,93 @@
+"""The paper's tables, the sentences, the map and the profiles, on made-up runs."""
+
+import math
+import re
+
+import pandas as pd
+
+from harness.analysis.curves import panels_of
+from harness.analysis.rankings import grids_of, time_ratios
+from harness.paper import prior_schemes
+from tests.harness.lab import made_up_folder, made_up_frame, made_up_rows
+
+PAPER = made_up_rows("clmz", lambda x: 1e-5 * x, time_limit=600)
+QUADRATIC = made_up_rows("gens-levner", lambda x: 2e-9 * x**2, time_limit=60)
+
+
+def on_a_grid(solver, seconds, **cells):
+    return [
+        row
+        for n in (10, 1000)
+        for row in made_up_rows(
+            solver, lambda x, n=n: seconds(n, x), [1e3, 1e5], 1, n=n, n_from="given", **cells
+        )
+        if not row.update(instance=f"lattice-n{n}")
+    ]
+
+
+def test_a_table_sets_the_stated_exponent_beside_the_measured_one_under_one_limit():
+    slow = made_up_rows("kmps", lambda x: 1e-10 * x**2, time_limit=600)
+    panels = panels_of(made_up_frame(PAPER, QUADRATIC, slow))
+    table = prior_schemes.paper_table(prior_schemes.SUBSET_SUM, panels).set_index("Solver")
+    reach = next(column for column in table if column.startswith("Smallest eps within 60"))
+    assert table.loc["gens-levner", "Measured exponent"].startswith("2.00")
+    assert table.loc["clmz", ["Stated exponent", "Last slope"]].tolist() == ["1", "1.00"]
+    # kmps finished 1e-6, but only thanks to its longer limit.
+    assert table.loc[["gens-levner", "kmps", "clmz"], reach].str[:4].tolist() == [
+        *("1e-5", "1e-5", "1e-6")
+    ]
+    assert table.loc["kmps", "Next eps"] == "1e-6: too slow"
+    assert pd.isna(table.loc["lawler", "Measured exponent"])
+    assert "Mucha" in table.loc["not implemented", "Scheme"].iloc[0]
+
+
+def test_a_table_says_where_an_older_scheme_leads_and_only_there():
+    level = made_up_rows("kmps", lambda x: 0.95e-5 * x)
+    ahead = made_up_rows("bringmann-nakos", lambda x: 0.25e-5 * x)
+    panels = panels_of(made_up_frame(PAPER, QUADRATIC, level, ahead))
+    assert prior_schemes.older_ahead(panels)[["Solver", "Ahead", "Lead"]].to_numpy().tolist() == [
+        ["gens-levner", "1/eps = 1e3", "5.0 times at 1e3"],
+        ["bringmann-nakos", "1/eps = 1e3 to 1e6, every size shared", "4.0 times at 1e6"],
+    ]
+    assert "gens-levner in 1, bringmann-nakos in 1." in prior_schemes.older_ahead_sentence(panels)
+    assert not prior_schemes.older_ahead_sentence(panels_of(made_up_frame(PAPER, level)))
+
+
+def test_the_map_ranks_schemes_alone():
+    rows = [
+        on_a_grid("clmz", lambda n, x: 1e-5 * x),
+        on_a_grid("kmps", lambda n, x: 1e-7 * n * x, time_limit=5),
+        on_a_grid("greedy", lambda n, x: 1e-9, guarantee="none"),
+        on_a_grid("auto", lambda n, x: 1e-9),
+    ]
+    grid = grids_of(panels_of(made_up_frame(*rows)))["lattice"]
+    winners = {place: min(times, key=times.get) for place, times in grid.items()}
+    assert winners == {(n, e): "kmps" if n == 10 else "clmz" for n, e in winners}
+    assert len(grid) == 4
+    assert list(grid[1000, 1e-5]) == ["clmz"]
+    assert not grids_of(panels_of(made_up_frame(PAPER, QUADRATIC)))
+
+
+def test_a_profile_counts_timeouts_and_wrong_answers_as_unsolved():
+    wrong = made_up_rows("mine.py", lambda x: 1e-9, verdict="violation")
+    alone = made_up_rows("clmz", lambda x: 1, sizes=[1e7])
+    ratios = time_ratios(made_up_frame(PAPER, QUADRATIC, wrong, alone))
+    assert len(ratios) == 12
+    assert sorted(set(ratios["gens-levner"].round(6))) == [1, 2, 20, math.inf]
+    assert sorted(set(ratios["clmz"].round(6))) == [1, 5]
+    assert set(ratios["mine.py"]) == {math.inf}
+
+
+def test_the_report_holds_them_all(tmp_path, sumbench):
+    grid = on_a_grid("clmz", lambda n, x: 1e-5 * x) + on_a_grid("kmps", lambda n, x: 1e-7 * n * x)
+    folder = made_up_folder(tmp_path / "out", PAPER, QUADRATIC, grid)
+    printed = sumbench("report", folder).stdout
+    assert "an older scheme beats clmz" in printed
+    named = re.findall(r"tables/[\w-]+\.csv", printed)
+    assert len(named) > 1
+    assert all((folder / name).exists() for name in named)
+    assert "n = 1,000" in (folder / "figures" / "time-grid.svg").read_text()
+    assert "n = 1,000" not in (folder / "figures" / "time-eps.svg").read_text()
+    for name in ("figures/fastest.png", "figures/profiles.png", "tables/older-ahead.csv"):
+        assert (folder / name).exists()
+    assert "Deng, Jin, Mao" in (folder / "tables" / "paper-partition.tex").read_text()

@@ -1,0 +1,81 @@
+import io
+import math
+
+import numpy as np
+import pytest
+from matplotlib.colors import to_rgb
+from PIL import Image
+
+from harness.analysis.curves import panels_of
+from harness.report.figures.palette import TOLERANCE, png_of
+from harness.report.figures.scaling import Plot, scaling_figure
+from harness.report.figures.style import looks_of, save, theme
+from solvers.registry import BUNDLED
+from tests.harness.lab import made_up_frame, made_up_rows
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+
+def drawn(*groups):
+    runs = made_up_frame(*groups)
+    (panel,) = panels_of(runs)
+    return scaling_figure([Plot(panel, panel.main_curves)], looks_of(runs.solver))
+
+
+def test_each_solver_has_a_look_of_its_own_that_reads_in_grey():
+    looks = looks_of([*BUNDLED, "mine.py", "yours.py"])
+    assert len({(look.marker, look.dashes) for look in looks.values()}) == len(looks)
+    assert looks["kmps"] == looks_of(["a.py", "kmps"])["kmps"]
+
+
+def test_saved_files_keep_each_colour_and_a_font_that_publishers_take(tmp_path):
+    groups = [made_up_rows(name, lambda x, i=i: 1e-8 * x * 2**i) for i, name in enumerate(BUNDLED)]
+    with theme():
+        save(drawn(*groups), tmp_path / "plot")
+    with Image.open(tmp_path / "plot.png") as picture:
+        assert picture.mode == "P"
+        colours = {colour for _, colour in picture.convert("RGB").getcolors()}
+    for look in looks_of(BUNDLED).values():
+        assert tuple(round(255 * part) for part in to_rgb(look.colour)) in colours
+    assert b"/Type3" not in (tmp_path / "plot.pdf").read_bytes()
+
+
+@pytest.mark.parametrize("brightest", [100, 255])
+def test_a_palette_moves_no_pixel_far(brightest):
+    pixels = np.random.default_rng(0).integers(brightest + 1, size=(60, 70, 4), dtype=np.uint8)
+    pixels[..., 3], pixels[5, 6, :3] = 255, (1, 2, 3)
+    with Image.open(io.BytesIO(png_of(pixels, exact=["#010203"]))) as picture:
+        moved = np.abs(np.asarray(picture.convert("RGBA")).astype(int) - pixels)
+    assert moved.max() <= TOLERANCE
+    assert not moved[5, 6].any()
+
+
+def test_a_line_breaks_at_a_size_that_did_not_finish():
+    figure = drawn(made_up_rows("a", lambda x: 1e9 if x == 1e5 else 1e-4 * x))
+    assert list(map(math.isnan, figure.axes[0].lines[0].get_ydata())) == [False, False, True, False]
+
+
+def test_solvers_that_stop_together_are_all_seen_and_clear_of_the_legend():
+    with theme():
+        figure = drawn(*(made_up_rows(name, lambda x: 1e-7 * x**2) for name in BUNDLED))
+        figure.draw_without_rendering()
+        (axes,) = figure.axes
+        crosses = [line.get_window_extent() for line in axes.lines if line.get_marker() == "x"]
+        assert len({round(box.y0) for box in crosses}) == len(BUNDLED)
+        assert max(box.y1 for box in crosses) < axes.get_legend().get_window_extent().y0
+
+
+def test_a_legend_gives_no_exponent_that_the_data_cannot_support():
+    zigzag = {1e3: 0.1, 1e4: 100, 1e5: 0.1}
+    figure = drawn(
+        *(made_up_rows(*pair, zigzag, seeds=1) for pair in (("a", zigzag.get), ("b", math.sqrt)))
+    )
+    labels = [text.get_text() for text in figure.axes[0].get_legend().get_texts()]
+    assert labels[:2] == ["a", "b: 0.50 [0.50, 0.50]"]
+
+
+@pytest.mark.parametrize("size", [100, 1e3, 1 / 3e-4, 1e4])
+def test_one_size_is_drawn_without_a_warning(size):
+    (axes,) = drawn(made_up_rows("a", lambda x: x / 1000, [size], seeds=1)).axes
+    for (low, high), value in ((axes.get_xlim(), size), (axes.get_ylim(), size / 1000)):
+        assert 2 * low < value < high / 2
