@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
+from _sumbench_imports import keep_old_paths
 from solvers.api import Solution, solve
 from solvers.errors import InputError, InvalidAnswerError, LimitError, UnsupportedError
 
@@ -17,6 +18,8 @@ __all__ = [
     "approximate_subset_sums",
     "solve",
 ]
+
+keep_old_paths()
 
 
 def approximate_subset_sums(

@@ -2,18 +2,19 @@
 
 import functools
 import inspect
-import operator
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
+from os import PathLike
 from typing import Any
 
 import numpy as np
 
 from solvers import arguments
-from solvers.errors import InputError, InvalidAnswerError, UnsupportedError
-from solvers.plugins import Plugin, Solver, find_solver
-from solvers.problem import Answer, Int64Array, IntegerArray, Problem, Stats
+from solvers.errors import InputError, UnsupportedError
+from solvers.indices import checked_positions
+from solvers.plugins import Plugin, Solver, as_solver
+from solvers.problem import Answer, IntegerArray, Problem, Stats
 from solvers.registry import Bundled
 
 
@@ -32,7 +33,7 @@ def solve(
     items: Any,
     target: Any = None,
     *,
-    solver: str | Solver = "auto",
+    solver: str | PathLike[str] | Callable[..., object] | Solver = "auto",
     eps: Any = 1e-6,
     seed: int = 0,
     **options: Any,
@@ -40,12 +41,13 @@ def solve(
     """Find a subset whose sum is as large as possible within the target.
 
     With no target the problem is Partition, and the answer is the lighter side.
-    Further keywords are the solver's own options.
+    The solver is a name, a .py file, or a function of (items, target, eps, seed) that returns
+    indices. Further keywords are the solver's own options.
 
     Items may be negative. The solver then sees their absolute values, where taking one stands for
     leaving it out, so its guarantee measures sums from the least one, that of all negative items.
     """
-    chosen = find_solver(solver) if isinstance(solver, str) else solver
+    chosen = as_solver(solver)
     check_options(chosen, options)
     values, unit = arguments.scaled_array(items)
     exact_eps, seed = arguments.eps_of(eps), arguments.seed_of(seed)
@@ -65,14 +67,12 @@ def solve(
 
     if isinstance(chosen, Plugin):
         returned = chosen.function(values.tolist(), limit, float(exact_eps), seed, **options)
-        answer = Answer(_positions(returned, len(values)), min(limit, total))
+        answer = Answer(checked_positions(returned, len(values)), min(limit, total))
     else:
         answer = _run_bundled(chosen, values, limit, exact_eps, seed, partition, options)
 
     taken = np.zeros(len(values), dtype=bool)
     taken[answer.indices] = True
-    if np.count_nonzero(taken) != len(answer.indices):
-        raise InvalidAnswerError(f"{chosen.name} used an item twice")
     subtotal = int(values[answer.indices].sum())
     if partition and subtotal > limit:
         taken, subtotal = ~taken, total - subtotal
@@ -115,18 +115,5 @@ def _run_bundled(
     if total <= target:
         return Answer(usable, total, {"everything_fits": 1})
     answer = solver.load()(Problem(items, target, total, eps, seed, partition), **options)
-    return Answer(usable[answer.indices], min(int(answer.upper_bound), target), answer.stats)
-
-
-def _positions(returned: Any, count: int) -> Int64Array:
-    try:
-        raw = list(returned)
-        positions = [operator.index(position) for position in raw]
-    except TypeError:
-        raise InvalidAnswerError(f"expected a list of indices, not {returned!r:.60}") from None
-    if any(isinstance(position, bool) for position in raw):
-        raise InvalidAnswerError("expected a list of indices, not of booleans")
-    for position in positions:
-        if not 0 <= position < count:
-            raise InvalidAnswerError(f"index {position} is out of range for {count} items")
-    return np.array(positions, dtype=np.int64)
+    taken = usable[checked_positions(answer.indices, len(items))]
+    return Answer(taken, min(int(answer.upper_bound), target), answer.stats)

@@ -1,13 +1,15 @@
-"""Find a solver by name: a bundled one, a user's file, or an installed entry point."""
+"""Find a solver: a bundled one, a user's file or function, or an installed entry point."""
 
 import hashlib
 import importlib.util
+import inspect
+import os
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from importlib.metadata import entry_points
 from pathlib import Path
-from typing import get_args
+from typing import cast, get_args
 
 from solvers.errors import InputError
 from solvers.registry import BUNDLED, Bundled, Guarantee
@@ -28,6 +30,40 @@ class Plugin:
 
 
 Solver = Bundled | Plugin
+
+
+def as_solver(solver: object) -> Solver:
+    if isinstance(solver, Bundled | Plugin):
+        return solver
+    if isinstance(solver, str | os.PathLike):
+        return find_solver(os.fsdecode(solver))
+    if callable(solver):
+        return function_plugin(solver)
+    raise InputError(f"a solver must be a name, a path or a function, not {solver!r:.60}")
+
+
+def function_plugin(function: Callable[..., object], guarantee: object = None) -> Plugin:
+    """A plain function as a solver. It promises `guarantee`, or what it declares, or nothing."""
+    name = function_name(function)
+    try:
+        inspect.signature(function).bind_partial("items", "target", "eps", "seed")
+    except TypeError:
+        raise InputError(f"solver {name} must take (items, target, eps, seed)") from None
+    except ValueError:
+        pass  # A compiled function need not tell its signature.
+    promise = _guarantee(name, guarantee or declared(function, "GUARANTEE") or "none")
+    return Plugin(name, promise, function, bool(declared(function, "PARTITION_ONLY")))
+
+
+def function_name(function: object) -> str:
+    return str(getattr(getattr(function, "func", function), "__name__", type(function).__name__))
+
+
+def declared(function: object, name: str) -> object:
+    """An attribute of the function, or else a global beside it, as in a solver's file."""
+    inner = getattr(function, "func", function)  # That of a `functools.partial`.
+    beside = getattr(inner, "__globals__", {}).get(name)
+    return getattr(function, name, getattr(inner, name, beside))
 
 
 def find_solver(name: str) -> Solver:
@@ -65,8 +101,12 @@ def _plugin(name: str, module: object) -> Plugin:
     function = getattr(module, "solve", None)
     if not callable(function):
         raise InputError(f"solver {name} defines no function solve(items, target, eps, seed)")
-    for guarantee in get_args(Guarantee):
-        if getattr(module, "GUARANTEE", None) == guarantee:
-            return Plugin(name, guarantee, function, bool(getattr(module, "PARTITION_ONLY", False)))
+    guarantee = _guarantee(name, getattr(module, "GUARANTEE", None))
+    return Plugin(name, guarantee, function, bool(getattr(module, "PARTITION_ONLY", False)))
+
+
+def _guarantee(name: str, stated: object) -> Guarantee:
+    if isinstance(stated, str) and stated in get_args(Guarantee):
+        return cast(Guarantee, stated)
     choices = ", ".join(map(repr, get_args(Guarantee)))
     raise InputError(f"solver {name} must set GUARANTEE to one of {choices}")

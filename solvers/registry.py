@@ -1,6 +1,7 @@
 """The table of bundled solvers. Their modules load on first use, because Numba is slow to start."""
 
 import importlib
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from types import ModuleType
@@ -21,7 +22,12 @@ _FOLDERS = {
 
 @dataclass(frozen=True)
 class Bundled:
-    """A module whose `solve(problem, **options)` returns an `Answer`."""
+    """A module whose `solve(problem, **options)` returns an `Answer`, and what is claimed for it.
+
+    `exponent` is the power of 1/eps that `bound` gives when n grows as 1/eps. A `portfolio` only
+    chooses among other solvers. `checks` and `supplement` name, as "module:attribute", what the
+    solver adds to `verify` and to the report. Only the harness loads those two.
+    """
 
     name: str
     guarantee: Guarantee
@@ -29,6 +35,10 @@ class Bundled:
     source: str
     partition_only: bool = False
     randomised: bool = False
+    exponent: float = math.inf
+    portfolio: bool = False
+    checks: str = ""
+    supplement: str = ""
 
     @property
     def module(self) -> str:
@@ -48,20 +58,42 @@ class Bundled:
         return importlib.import_module(self.module)
 
 
+# The order gives each solver its colour in figures, so a new one goes last.
 _TABLE = (
-    Bundled("auto", "strong", "that of the method chosen", "sumbench"),
-    Bundled("clmz", "weak", "Õ(n + 1/eps)", "Chen, Lian, Mao, Zhang", randomised=True),
-    Bundled("kmps", "strong", "Õ(n + 1/eps^2)", "Kellerer, Mansini, Pferschy, Speranza"),
     Bundled(
-        "bringmann-nakos", "strong", "Õ(n + 1/eps^1.5)", "Bringmann, Nakos", partition_only=True
+        "clmz",
+        "weak",
+        "Õ(n + 1/eps)",
+        "Chen, Lian, Mao, Zhang",
+        randomised=True,
+        exponent=1,
+        checks="harness.paper.checks:CHECKS",
+        supplement="harness.paper.supplement:supplement",
     ),
-    Bundled("gens-levner", "strong", "O(n/eps)", "Gens, Levner (1978)"),
     Bundled(
-        "gens-levner-80", "strong", "Õ(n + 1/eps^2)", "Gens, Levner (1980)", partition_only=True
+        "kmps", "strong", "Õ(n + 1/eps^2)", "Kellerer, Mansini, Pferschy, Speranza", exponent=2
     ),
-    Bundled("gens-levner-94", "strong", "O(n + 1/eps^3)", "Gens, Levner (1994)"),
-    Bundled("ibarra-kim", "strong", "O(n/eps^2)", "Ibarra, Kim"),
-    Bundled("lawler", "strong", "O(n + 1/eps^4)", "Lawler"),
+    Bundled("auto", "strong", "that of the method chosen", "sumbench", portfolio=True),
+    Bundled(
+        "bringmann-nakos",
+        "strong",
+        "Õ(n + 1/eps^1.5)",
+        "Bringmann, Nakos",
+        partition_only=True,
+        exponent=1.5,
+    ),
+    Bundled("gens-levner", "strong", "O(n/eps)", "Gens, Levner (1978)", exponent=2),
+    Bundled(
+        "gens-levner-80",
+        "strong",
+        "Õ(n + 1/eps^2)",
+        "Gens, Levner (1980)",
+        partition_only=True,
+        exponent=2,
+    ),
+    Bundled("gens-levner-94", "strong", "O(n + 1/eps^3)", "Gens, Levner (1994)", exponent=3),
+    Bundled("ibarra-kim", "strong", "O(n/eps^2)", "Ibarra, Kim", exponent=3),
+    Bundled("lawler", "strong", "O(n + 1/eps^4)", "Lawler", exponent=4),
     Bundled("bringmann", "exact", "Õ(n + t)", "Bringmann", randomised=True),
     Bundled("ckk", "exact", "O(n 2^n)", "Korf"),
     Bundled("dp", "exact", "O(n t / 64)", "Bellman"),
@@ -70,6 +102,8 @@ _TABLE = (
     Bundled("kk", "none", "O(n log n)", "Karmarkar, Karp", partition_only=True),
 )
 BUNDLED = {solver.name: solver for solver in _TABLE}
+# A strong scheme for both problems that leaves nothing to chance, for when any good subset will do.
+WITNESS = "kmps"
 
 
 def compile_all() -> None:

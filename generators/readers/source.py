@@ -55,7 +55,7 @@ def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
     for signature, kind in _OTHER_KINDS.items():
         if data.startswith(signature):
             raise InstanceError(f"is a binary file, {kind}")
-    encoding = encoding or _wide_encoding(data)
+    encoding = encoding or marked_encoding(data) or _unmarked_utf16(data)
     try:
         text = data.decode(encoding or "utf-8")
     except LookupError:
@@ -84,10 +84,12 @@ def _bounded(stream: BinaryIO | gzip.GzipFile) -> bytes:
     return data.getvalue()
 
 
-def _wide_encoding(data: bytes) -> str | None:
-    for mark, encoding in _MARKS.items():
-        if data.startswith(mark):
-            return encoding
+def marked_encoding(data: bytes) -> str | None:
+    """UTF-16 or UTF-32, if a byte-order mark announces one."""
+    return next((encoding for mark, encoding in _MARKS.items() if data.startswith(mark)), None)
+
+
+def _unmarked_utf16(data: bytes) -> str | None:
     even, odd = data[0:_SNIFFED_BYTES:2], data[1:_SNIFFED_BYTES:2]
     for high, low, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
         if high.count(0) > len(high) / 2 and low.count(0) <= len(low) / 20:

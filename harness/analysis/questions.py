@@ -2,17 +2,19 @@
 
 import textwrap
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import pandas as pd
 
+from harness.analysis.claims import is_featured
 from harness.analysis.curves import Curve, Panel
 from harness.analysis.exponents import exponent
 from harness.analysis.fits_table import host_note
 from harness.analysis.intervals import failure_rate_bound
 from harness.analysis.races import races_of
+from harness.common.text import printable
 from harness.common.units import spell_power
-from harness.paper.prior_schemes import PAPER, older_ahead_sentence
 from harness.results.table import STATUSES, VERDICTS
 from solvers.registry import BUNDLED
 
@@ -33,8 +35,14 @@ class Answer:
     tables: tuple[str, ...] = ()
 
 
-def three_answers(runs: pd.DataFrame, panels: list[Panel], campaign: pd.DataFrame) -> list[Answer]:
-    return [_scaling(panels), _guarantees(runs, campaign), _comparison(panels)]
+def three_answers(
+    runs: pd.DataFrame,
+    panels: list[Panel],
+    campaign: pd.DataFrame,
+    remarks: Mapping[str, str] | None = None,
+) -> list[Answer]:
+    """`remarks` are more sentences for the comparison, by the name of the table behind each."""
+    return [_scaling(panels), _guarantees(runs, campaign), _comparison(panels, remarks or {})]
 
 
 def as_text(answers: list[Answer], width: int = 100) -> str:
@@ -45,7 +53,7 @@ def as_text(answers: list[Answer], width: int = 100) -> str:
         sentences = [answer.verdict, *answer.evidence, *([f"More in {files}"] if files else [])]
         for number, sentence in enumerate(sentences):
             start = "  " if number else answer.question.ljust(margin)
-            text = "".join(filter(str.isprintable, sentence))
+            text = printable(sentence)
             indent = " " * (4 if number else margin)
             lines += textwrap.wrap(
                 text, width, initial_indent=start, subsequent_indent=indent, break_on_hyphens=False
@@ -83,7 +91,9 @@ def _scaling(panels: list[Panel]) -> Answer:
         need = "It takes a family whose n grows with 1/eps, at several values of eps."
         return Answer(question, "Not measured.", [need])
     promising = sorted({c.solver for _, c in fitted if c.guarantee != "none"})
-    solvers = [PAPER] if PAPER in promising else promising or sorted({c.solver for _, c in fitted})
+    solvers = (
+        [*filter(is_featured, promising)] or promising or sorted({c.solver for _, c in fitted})
+    )
     verdicts = []
     for solver in solvers[:_MOST_LINES]:
         found = [(near_linear(c), panel.title) for panel, c in fitted if c.solver == solver]
@@ -93,7 +103,7 @@ def _scaling(panels: list[Panel]) -> Answer:
             if (titles := [title for result, title in found if result == word])
         ]
         verdicts.append(f"{solver}: {'; '.join(parts)}.")
-    fitted.sort(key=lambda entry: entry[1].solver not in (PAPER, "kmps", "bringmann-nakos"))
+    fitted.sort(key=lambda entry: entry[1].solver not in solvers)
     evidence = [_exponent_line(p, c) for p, c in fitted if c.guarantee != "none" or not promising]
     rule = (
         f"Yes needs the 95% interval, and the slope of the last sizes, at {NEAR_LINEAR} or below."
@@ -152,14 +162,12 @@ def _failure_bounds(runs: pd.DataFrame) -> list[str]:
     return lines
 
 
-def _comparison(panels: list[Panel]) -> Answer:
+def _comparison(panels: list[Panel], remarks: Mapping[str, str]) -> Answer:
     question = "How do the schemes compare?"
     if not (races := races_of(panels)):
         return Answer(question, "No two solvers finished the same instances.", [])
     wins = Counter(race.fastest for race in races).most_common()
     tally = ", ".join(f"{solver} in {count}" for solver, count in wins)
     verdict = f"Fastest at the largest shared size, of {len(races)} series: {tally}."
-    lines = list(map(str, races[:_MOST_RACES]))
-    if older := older_ahead_sentence(panels):
-        return Answer(question, verdict, [*lines, older], ("fastest", "older-ahead"))
-    return Answer(question, verdict, lines, ("fastest",))
+    lines = [*map(str, races[:_MOST_RACES]), *remarks.values()]
+    return Answer(question, verdict, lines, ("fastest", *remarks))

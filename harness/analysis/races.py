@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from harness.analysis.claims import is_featured
 from harness.analysis.crossovers import crossover
 from harness.analysis.curves import EPS_AXIS, Panel
 from harness.analysis.fits_table import host_note
 from harness.common.units import spell_power, spell_seconds
-from harness.paper.prior_schemes import PAPER
 
 
 class Race(NamedTuple):
@@ -44,8 +44,8 @@ def _race(panel: Panel) -> Race | None:
             continue
         parts = [f"{curve.solver} {spell_seconds(curve.times[x])}" for curve in timed]
         parts += [f"{curve.solver} over {spell_seconds(curve.time_bounds[x])}" for curve in late]
-        paper = next((curve for curve in shown[1:] if curve.solver == PAPER), shown[1])
-        found = crossover(shown[0], paper)
+        rival = next((curve for curve in shown[1:] if is_featured(curve.solver)), shown[1])
+        found = crossover(shown[0], rival)
         notes = filter(None, [found.describe(panel.axis) if found else "", host_note(*shown)])
         place = f"{panel.axis} = {spell_power(x)}"
         return Race(panel.title, place, timed[0].solver, ", ".join(parts), "; ".join(notes))

@@ -5,6 +5,7 @@ from collections import defaultdict
 import numpy as np
 import pandas as pd
 
+from harness.analysis.claims import is_portfolio
 from harness.analysis.curves import N_AXIS, Panel
 
 # For each n and eps, the typical seconds of each scheme that finished.
@@ -12,10 +13,10 @@ Grid = dict[tuple[float, float], dict[str, float]]
 
 
 def grids_of(panels: list[Panel]) -> dict[str, Grid]:
-    """The series on which two schemes met at several n and several eps. `auto` is no scheme."""
+    """The series on which two schemes met at several n and several eps. A portfolio is none."""
     grids: dict[str, Grid] = defaultdict(dict)
     for panel in (panel for panel in panels if panel.axis == N_AXIS):
-        curves = [curve for curve in panel.main_curves if curve.method != "auto"]
+        curves = [curve for curve in panel.main_curves if not is_portfolio(curve.method)]
         schemes = [curve for curve in curves if curve.guarantee in ("strong", "weak")]
         for n in panel.sizes:
             tried = [curve for curve in schemes if n in curve.cases]

@@ -1,18 +1,15 @@
 """Judge an answer from its indices alone, in exact integers."""
 
 import math
-import operator
-from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from typing import Literal
 
-import numpy as np
-from numpy.typing import NDArray
-
 from generators.instance import Instance
 from harness.checking.oracles import Bracket, flip_shift
+from solvers.errors import InvalidAnswerError
+from solvers.indices import checked_positions
 
 Verdict = Literal["pass", "violation", "invalid", "undetermined"]
 
@@ -34,10 +31,6 @@ class Judgement:
     overshoot_share: float | None = None
 
 
-class _NotASubsetError(ValueError):
-    pass
-
-
 def judge(
     instance: Instance,
     indices: object,
@@ -51,8 +44,8 @@ def judge(
     the usual flip, which adds their absolute total to every sum and to the target.
     """
     try:
-        total = int(instance.items[_positions(indices, instance.n)].sum())
-    except _NotASubsetError as error:
+        total = int(instance.items[checked_positions(indices, instance.n)].sum())
+    except InvalidAnswerError as error:
         return Judgement("invalid", None, bracket.opt_lower, bracket.opt_upper, str(error))
     target, lower, upper = instance.capacity, bracket.opt_lower, bracket.opt_upper
     if instance.target is None and total > target:
@@ -94,33 +87,3 @@ def _share(error: int, eps: Fraction, whole: int) -> float | None:
         return error * eps.denominator / (eps.numerator * whole) if error > 0 else 0.0
     except (OverflowError, ZeroDivisionError):
         return math.inf
-
-
-def _positions(indices: object, count: int) -> NDArray[np.intp]:
-    if isinstance(indices, np.ndarray) and indices.ndim == 1 and indices.dtype.kind in "iu":
-        positions = indices
-    else:
-        positions = _integers(indices)
-    if len(positions) and not 0 <= positions.min() <= positions.max() < count:
-        raise _NotASubsetError(f"an index is out of range for {count} items")
-    positions = positions.astype(np.intp, copy=False)
-    taken = np.zeros(count, dtype=bool)
-    taken[positions] = True
-    if np.count_nonzero(taken) < len(positions):
-        raise _NotASubsetError(f"index {np.argmax(np.bincount(positions))} is used more than once")
-    return positions
-
-
-def _integers(indices: object) -> NDArray[np.int64]:
-    if isinstance(indices, str | bytes | Mapping) or not isinstance(indices, Iterable):
-        raise _NotASubsetError(f"expected a list of indices, not {type(indices).__name__}")
-    try:
-        values = list(indices)
-        types = set(map(type, values))
-        if bool in types:
-            raise _NotASubsetError("expected a list of indices, not of booleans")
-        return np.array(values if types <= {int} else [*map(operator.index, values)], np.int64)
-    except TypeError:
-        raise _NotASubsetError("expected a list of indices, which are integers") from None
-    except OverflowError:
-        raise _NotASubsetError("an index is out of range") from None

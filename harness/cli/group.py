@@ -8,6 +8,7 @@ from typing import NoReturn
 
 import click
 
+from _sumbench_imports import refuse_hidden_packages
 from harness.common.errors import HarnessError, ProgramError
 
 SUMMARIES = {
@@ -32,6 +33,10 @@ class LazyGroup(click.Group):
         gc.set_threshold(200_000)
         if cmd_name not in SUMMARIES:
             return None
+        try:
+            refuse_hidden_packages()
+        except ImportError as error:
+            _fail(str(error), BAD_INPUT)
         command: click.Command = importlib.import_module(f"harness.cli.{cmd_name}").command
         return command
 

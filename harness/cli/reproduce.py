@@ -7,10 +7,8 @@ from harness.cli import options
 from harness.execution.runner import measure
 from harness.experiment.plan import plan
 from harness.experiment.schema import read_experiment
-from harness.paper.reproduce import CAMPAIGN, store_extras
-from harness.results.folder import claim
-
-PROFILES = Path(__file__).resolve().parents[1] / "paper" / "profiles"
+from harness.paper.reproduce import PROFILES, Extras, store_extras
+from harness.results.folder import CAMPAIGN, claim
 
 
 @click.command()
@@ -28,11 +26,10 @@ PROFILES = Path(__file__).resolve().parents[1] / "paper" / "profiles"
 def command(profile: str, out: Path, jobs: int, scheduler: str | None, retry_errors: bool) -> None:
     """Run the bundled experiments and answer the three questions. A stopped run resumes."""
     experiment = read_experiment(PROFILES / f"{profile}.toml")
-    runs = plan(experiment, PROFILES)
+    runs, extras = plan(experiment, PROFILES), Extras.model_validate(experiment.reproduce)
     with claim(out):
         measure(experiment, runs, out, jobs, scheduler, retry_errors)
-        assert experiment.reproduce
-        sound = store_extras(experiment.reproduce, out)
+        sound = store_extras(extras, out)
         options.conclude(out)
     if not sound:
         click.echo(f"The campaign failed: see the tables in {out / CAMPAIGN}")

@@ -12,15 +12,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from generators.instance import Instance, Integers
+from harness.common.text import as_cell, printable
 from solvers import Solution
-from solvers.plugins import Solver
 
 ROWS_SHOWN = 20
 _WIDEST_CELL = 60
-# Invisible, but part of how some scripts and emoji are spelled.
-_JOINERS = "\u200c\u200d"
-# A spreadsheet would run a cell that starts with one of these.
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 def as_written(instance: Instance) -> tuple[Integers, int | None]:
@@ -44,13 +40,14 @@ def what_was_read(instance: Instance) -> str:
     target = as_written(instance)[1]
     goal = "no target (Partition)" if target is None else f"target {spell(target, instance.scale)}"
     summary = f"{instance.name}: format {instance.origin}, n = {instance.n}, {goal}"
-    return "\n".join(map(_printable, [summary, *(f"  note: {note}" for note in instance.notes)]))
+    return "\n".join(map(printable, [summary, *(f"  note: {note}" for note in instance.notes)]))
 
 
 @dataclass(frozen=True)
 class Solved:
     instance: Instance
-    solver: Solver
+    solver: str
+    guarantee: str
     eps: Fraction
     solution: Solution
     seconds: float
@@ -66,7 +63,7 @@ class Solved:
         return self.instance.capacity + self.least
 
     def passes_its_limit(self) -> bool:
-        allowance = self.eps * self.instance.capacity if self.solver.guarantee == "weak" else 0
+        allowance = self.eps * self.instance.capacity if self.guarantee == "weak" else 0
         return bool(self.solution.total - self.target > allowance)
 
     def as_json(self) -> str:
@@ -79,7 +76,7 @@ class Solved:
         record = {
             "instance": instance.name,
             "problem": instance.problem,
-            "solver": self.solver.name,
+            "solver": self.solver,
             "n": instance.n,
             "eps": float(self.eps),
             **{key: v if instance.scale == 1 else self._spell(v) for key, v in amounts.items()},
@@ -94,7 +91,7 @@ class Solved:
     def as_text(self) -> str:
         items, taken, total = as_written(self.instance)[0], self._taken(), self.solution.total
         method = f" ({self.solution.stats['method']})" if "method" in self.solution.stats else ""
-        lines = [f"{self.instance.name}: solved by {self.solver.name}{method}"]
+        lines = [f"{self.instance.name}: solved by {self.solver}{method}"]
         if self.instance.target is None:
             rest = int(items.sum()) - total
             lines += self._side("Side A", items, taken, total)
@@ -107,15 +104,15 @@ class Solved:
                 f"{self._spell(abs(gap))} {'below' if gap > 0 else 'above'}" if gap else "exactly"
             )
             lines.append(f"That is {where} the target of {self._spell(self.target)}.")
-        return "\n".join(map(_printable, [*lines, self._proof()]))
+        return "\n".join(map(printable, [*lines, self._proof()]))
 
     def assignment(self) -> Iterator[tuple[str, int, str, str, str]]:
         instance = self.instance
-        name = _as_cell(instance.name)
+        name = as_cell(instance.name)
         words = ("B", "A") if instance.target is None else ("no", "yes")
         rows = zip(as_written(instance)[0].tolist(), self._taken().tolist(), strict=True)
         for index, (item, taken) in enumerate(rows):
-            label = _as_cell(instance.labels[index]) if instance.labels else ""
+            label = as_cell(instance.labels[index]) if instance.labels else ""
             yield name, index, label, self._spell(item), words[taken]
 
     def _spell(self, units: int) -> str:
@@ -159,18 +156,5 @@ def write_assignment(answers: list[Solved], path: Path) -> None:
             writer.writerows(answer.assignment())
 
 
-def _as_cell(text: str) -> str:
-    runs = text.startswith(_FORMULA_STARTS) or text.lstrip().startswith(_FORMULA_STARTS)
-    return "'" + text if runs else text
-
-
 def _clipped(text: str) -> str:
     return text if len(text) <= _WIDEST_CELL else text[: _WIDEST_CELL - 3] + "..."
-
-
-def _printable(text: str) -> str:
-    """Spell out control characters, which a terminal would obey."""
-    return "".join(
-        c if c.isprintable() or c in _JOINERS else " " if c.isspace() else ascii(c)[1:-1]
-        for c in text
-    )

@@ -3,15 +3,11 @@
 import io
 import json
 import sys
-import time
 from decimal import Decimal, InvalidOperation
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
-
-if TYPE_CHECKING:
-    from solvers.plugins import Solver
 
 
 def _exact(_context: click.Context, _parameter: click.Parameter, text: str) -> Decimal:
@@ -96,48 +92,28 @@ def command(
     import solvers
     from generators import read_instances
     from harness.cli import solution_output
-    from solvers import arguments, plugins
+    from harness.execution.single_calls import loaded_solver
+    from solvers import arguments
 
-    if experiment:
-        chosen, preset = _from_experiment(solver, experiment)
-    else:
-        chosen, preset = plugins.find_solver(solver), {}
-    exact_eps, options = arguments.eps_of(eps), preset | options
+    exact_eps, seed = arguments.eps_of(eps), arguments.seed_of(seed)
+    guarantee, name, solve = click.get_current_context().with_resource(
+        loaded_solver(solver, experiment, options)
+    )
     if out is not None:
         _check_destination(out, file)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
-    instances = read_instances(file, **reading)
-    if not isinstance(chosen, plugins.Plugin):
-        chosen.load()
     solved: list[solution_output.Solved] = []
-    for instance in instances:
+    for instance in read_instances(file, **reading):
         click.echo(solution_output.what_was_read(instance), err=True)
-        items, target = solution_output.as_written(instance)
-        start = time.perf_counter()
-        try:
-            solution = solvers.solve(items, target, solver=chosen, eps=eps, seed=seed, **options)
-        except MemoryError:
-            raise solvers.LimitError(f"{chosen.name} ran out of memory; try a larger eps") from None
-        answer = solution_output.Solved(
-            instance, chosen, exact_eps, solution, time.perf_counter() - start
-        )
+        solution, seconds = solve(*solution_output.as_written(instance), eps, seed)
+        answer = solution_output.Solved(instance, name, guarantee, exact_eps, solution, seconds)
         if answer.passes_its_limit():
-            raise solvers.InvalidAnswerError(
-                f"{chosen.name} exceeded the target by more than it may"
-            )
+            raise solvers.InvalidAnswerError(f"{name} exceeded the target by more than it may")
         click.echo(answer.as_json() if as_json else "\n" * bool(solved) + answer.as_text())
         solved.append(answer)
     if out is not None:
         solution_output.write_assignment(solved, out)
-
-
-def _from_experiment(name: str, experiment: str) -> tuple["Solver", dict[str, Any]]:
-    from harness.execution.worker.loading import load_program
-    from harness.experiment.named_solvers import entry_named
-
-    entry = entry_named(name, experiment)
-    return load_program(entry.program), entry.options
 
 
 def _check_destination(out: Path, file: str) -> None:

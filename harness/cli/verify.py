@@ -1,14 +1,10 @@
 import sys
 from pathlib import Path
+from typing import Any
 
 import click
 
 from harness.common.units import parse_seconds
-from harness.execution.cores import usable_count
-from harness.results.folder import claim
-from solvers.registry import BUNDLED
-
-_DEFAULT_SECONDS, _MOST_DEFAULT_JOBS = 60, 8
 
 
 def _duration(_context: click.Context, _option: click.Parameter, text: str | None) -> float | None:
@@ -18,17 +14,16 @@ def _duration(_context: click.Context, _option: click.Parameter, text: str | Non
         raise click.BadParameter(str(error)) from None
 
 
-def _counts(texts: tuple[str, ...], solvers: tuple[str, ...]) -> dict[str, int]:
+def _counts(
+    _context: click.Context, _option: click.Parameter, texts: tuple[str, ...]
+) -> dict[str, int]:
     given = {}
     for text in texts:
         name, _, count = text.rpartition("=")
         if not count.isdecimal() or not 0 < int(count) <= 10**12:
             raise click.UsageError(f"--cases must be N or SOLVER=N, with N from 1, not {text!r}")
-        if name and name not in solvers:
-            raise click.UsageError(f"--cases names {name}, which is not being verified")
         given[name] = int(count)
-    default = given.pop("", None)
-    return (dict.fromkeys(solvers, default) if default else {}) | given
+    return given
 
 
 @click.command()
@@ -44,13 +39,12 @@ def _counts(texts: tuple[str, ...], solvers: tuple[str, ...]) -> dict[str, int]:
     metavar="FILE",
     help="Take the solvers from an experiment file, with their options and executables.",
 )
-@click.option(
-    "--time", "seconds", metavar="T", callback=_duration, help="How long to search. Default: 60s."
-)
+@click.option("--time", metavar="T", callback=_duration, help="How long to search. Default: 60s.")
 @click.option(
     "--cases",
     metavar="[SOLVER=]N",
     multiple=True,
+    callback=_counts,
     help="Stop after N small cases for each solver, and other kinds in proportion.",
 )
 @click.option("--seed", type=click.IntRange(min=0), default=0, help="Chooses the cases.")
@@ -71,29 +65,16 @@ def _counts(texts: tuple[str, ...], solvers: tuple[str, ...]) -> dict[str, int]:
     show_default=True,
     help="How many cases of each solver and outcome go into runs.csv.",
 )
-def command(
-    solvers: tuple[str, ...],
-    experiment: str | None,
-    seconds: float | None,
-    cases: tuple[str, ...],
-    seed: int,
-    out: Path,
-    jobs: int | None,
-    timeout: float | None,
-    rows: int,
-) -> None:
+def command(solvers: tuple[str, ...], out: Path, **settings: Any) -> None:
     """Hunt for instances on which a solver breaks its guarantee. Exit with 1 if there is one."""
-    from harness.experiment.named_solvers import labelled_solvers
-    from harness.verify.campaign import Interrupted, Plan
+    from harness.results.folder import claim
+    from harness.verify.campaign import Interrupted
     from harness.verify.folder import verify
+    from harness.verify.request import plan_of
     from harness.verify.summary import as_text
 
-    solvers = solvers or tuple(labelled_solvers(Path(experiment)) if experiment else BUNDLED)
-    counts = _counts(cases, solvers)
-    jobs = min(jobs or _MOST_DEFAULT_JOBS, usable_count())
-    seconds = seconds or (None if counts else _DEFAULT_SECONDS)
     try:
-        records = verify(Plan(solvers, seconds, counts, seed, jobs, rows, timeout, experiment), out)
+        records = verify(plan_of({"solvers": solvers or None, **settings}), out)
     except Interrupted as interruption:
         click.echo(as_text(interruption.records, out))
         raise

@@ -6,4 +6,4 @@ class HarnessError(ValueError):
 
 
 class ProgramError(RuntimeError):
-    """An executable solver crashed, failed or wrote too much. Its argument says how it ended."""
+    """A user's solver crashed, failed or wrote too much. Its argument says how it ended."""

@@ -4,9 +4,16 @@ import codecs
 import os
 from pathlib import Path
 
+from generators.readers.source import marked_encoding
 from harness.common.errors import HarnessError
 
 UNFINISHED = ".unfinished"
+
+
+def as_path(value: object, name: str) -> Path:
+    if not isinstance(value, str | os.PathLike):
+        raise HarnessError(f"{name} must be a path, not {value!r:.60}")
+    return Path(os.fsdecode(value))
 
 
 def decode(data: bytes, path: Path) -> str:
@@ -14,14 +21,8 @@ def decode(data: bytes, path: Path) -> str:
 
     A last character that a crash cut short is dropped.
     """
-    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encoding = "utf-32"
-    elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encoding = "utf-16"
-    else:
-        encoding = "utf-8-sig"
     try:
-        text = codecs.getincrementaldecoder(encoding)().decode(data)
+        text = codecs.getincrementaldecoder(marked_encoding(data) or "utf-8-sig")().decode(data)
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise HarnessError(f"{path}, line {line}: not UTF-8 text; save it as UTF-8") from None

@@ -7,10 +7,10 @@ from collections.abc import Container, Iterable, Iterator
 from importlib.machinery import EXTENSION_SUFFIXES
 from pathlib import Path
 
+from _sumbench_imports import PACKAGES
 from solvers.registry import BUNDLED
 
 PROJECT = Path(__file__).resolve().parents[2]
-PACKAGES = ("solvers", "generators", "harness")
 
 
 def digest(*parts: object) -> str:

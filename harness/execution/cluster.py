@@ -17,8 +17,9 @@ from typing import Any
 
 import distributed
 
+from _sumbench_imports import PACKAGES
 from harness.common.errors import HarnessError
-from harness.common.fingerprint import PACKAGES, PROJECT, digest, digest_files
+from harness.common.fingerprint import PROJECT, digest, digest_files
 from harness.execution.job import Job
 from harness.execution.pools import Finished, Pool, local_pool
 from harness.experiment.plan import Run

@@ -8,11 +8,13 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from generators import Instance, InstanceError
 from harness.checking import checker, oracles
 from harness.common.errors import HarnessError
 from harness.execution import cores
-from harness.execution.worker.protocol import Call, Outcome
+from harness.execution.worker.protocol import Batch, Call, Limits, Outcome
 from harness.execution.worker.supervisor import Supervisor
 from harness.experiment.named_solvers import NamedSolver
 from harness.experiment.plan import Run
@@ -68,7 +70,7 @@ class Job:
     def check(self, run: Run) -> None:
         """Refuse what is no solver, or an option that it lacks. A crash is left to cost a row."""
         supervisor = self._supervisor(run.solver)
-        outcome = supervisor.load(run.solver.load, run.time_limit, run.memory_limit)
+        outcome = supervisor.load(run.solver.load, Limits(run.time_limit, run.memory_limit))
         if outcome.status == "refused":
             raise HarnessError(_tidy(outcome.reason, run))
 
@@ -109,17 +111,11 @@ class Job:
         }
         if reason_to_skip:
             return row | {"status": "skipped", "reason": reason_to_skip}
-        request = Call(
-            solver.program,
-            solver.load.options,
-            instance.items,
-            instance.target,
-            run.eps,
-            run.seed,
-            run.memory_limit,
-        )
-        outcome = self._supervisor(solver).call(request, run.time_limit)
-        row |= _judged(outcome, instance, bracket, run.eps)
+        supervisor, limits = self._supervisor(solver), Limits(run.time_limit, run.memory_limit)
+        call = Call(instance.items, instance.target, run.eps, run.seed)
+        (outcome,) = supervisor.outcomes(Batch(solver.load, [call], limits, metered=True))
+        declared = supervisor.declared.get(solver.load)
+        row |= _judged(outcome, declared.guarantee if declared else "", instance, bracket, run.eps)
         return row | {"reason": _tidy(row["reason"], run)}
 
     def _supervisor(self, solver: NamedSolver) -> Supervisor:
@@ -131,22 +127,24 @@ class Job:
         return self._supervisors[worker]
 
 
-def _judged(outcome: Outcome, instance: Instance, bracket: oracles.Bracket, eps: float) -> Row:
-    row = {
-        "status": outcome.status,
-        "reason": outcome.reason,
-        "guarantee": outcome.guarantee,
-        "seconds": outcome.seconds and float(f"{outcome.seconds:.6g}"),
+def _judged(
+    outcome: Outcome, guarantee: str, instance: Instance, bracket: oracles.Bracket, eps: float
+) -> Row:
+    status = {"invalid": "ok", "refused": "error"}.get(outcome.status, outcome.status)
+    row: dict[str, Any] = {"status": status, "reason": outcome.reason, "guarantee": guarantee}
+    if status != "ok":
+        return row
+    stats = json.dumps(outcome.stats, separators=(",", ":"), default=np.generic.item)
+    row |= {
+        "seconds": float(f"{outcome.seconds:.6g}"),
         "peak_bytes": outcome.peak_bytes,
         "yardstick_seconds": outcome.yardstick_seconds
         and float(f"{outcome.yardstick_seconds:.3g}"),
-        "stats": json.dumps(outcome.stats, separators=(",", ":")) if outcome.stats else "",
+        "stats": stats if outcome.stats else "",
     }
-    if outcome.status != "ok":
-        return row
-    if outcome.indices is None:
+    if outcome.status == "invalid":
         return row | {"verdict": "invalid"}
-    judgement = checker.judge(instance, outcome.indices, outcome.guarantee, eps, bracket)
+    judgement = checker.judge(instance, outcome.indices, guarantee, eps, bracket)
     reason = "; ".join(filter(None, [judgement.reason, outcome.reason]))
     return row | vars(judgement) | {"reason": reason}
 

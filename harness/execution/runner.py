@@ -2,60 +2,26 @@
 
 import sys
 import threading
-from collections.abc import Mapping
 from contextlib import AbstractContextManager
-from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from tqdm import tqdm
 
 from harness.common.errors import HarnessError
+from harness.common.text import printable
 from harness.execution import cores
 from harness.execution.agenda import Agenda, still_valid
 from harness.execution.edits import EditWatch
 from harness.execution.pools import Pool, local_pool
 from harness.experiment.named_solvers import NamedSolver, shown_path
-from harness.experiment.plan import Run, plan
-from harness.experiment.schema import Experiment, parse_experiment, read_experiment
+from harness.experiment.plan import Run
+from harness.experiment.schema import Experiment
 from harness.results import folder as store
 from harness.results.manifest import MANIFEST, new_manifest, read_manifest, write_manifest
 from harness.results.table import Row
 
-if TYPE_CHECKING:
-    import pandas as pd
-
 _SILENT_SECONDS = 10
-
-
-def run(
-    experiment: str | PathLike[str] | Mapping[str, Any],
-    out: str | PathLike[str],
-    *,
-    jobs: int = 1,
-    scheduler: str | None = None,
-    report: bool = True,
-    retry_errors: bool = False,
-) -> "pd.DataFrame":
-    """Run an experiment file, or a mapping of the same shape, and return the table of runs.
-
-    Rows that `out` already holds are not run again, except, with `retry_errors`, those whose
-    status is `error`. `report=False` leaves out fits and figures.
-    """
-    if isinstance(experiment, Mapping):
-        parsed, home = parse_experiment(experiment), Path.cwd()
-    else:
-        parsed, home = read_experiment(Path(experiment)), Path(experiment).absolute().parent
-    runs = plan(parsed, home)
-    with store.claim(Path(out)):
-        measure(parsed, runs, Path(out), jobs, scheduler, retry_errors)
-        if report:
-            from harness.report import write_report
-
-            return write_report(Path(out)).runs
-        from harness.results.table import load_results
-
-        return load_results(out)
 
 
 def measure(
@@ -67,8 +33,6 @@ def measure(
     retry_errors: bool = False,
 ) -> None:
     """Bring runs.csv to exactly one row for each run. The caller holds the folder."""
-    if jobs < 1:
-        raise HarnessError(f"jobs must be at least 1, not {jobs}")
     previous = read_manifest(out) if (out / MANIFEST).exists() else {}
     if "campaign" in previous.get("experiment", {}):
         raise HarnessError(f"{out} holds a campaign of `sumbench verify`, so it is left untouched")
@@ -166,7 +130,7 @@ def _work_through(
 
 def _brief(row: Row) -> str:
     text = f"{row['solver']} on {row['instance']}: {row.get('verdict') or row['status']}"
-    return "".join(filter(str.isprintable, text))
+    return printable(text)
 
 
 def _without_paths(value: Any) -> Any:

@@ -17,6 +17,7 @@ from harness.common.fingerprint import (
     module_digest,
     module_file,
 )
+from harness.experiment.functions import function_program
 from harness.experiment.program import Load, Program
 from harness.experiment.schema import SolverEntry, read_experiment
 from solvers.plugins import ENTRY_POINT_GROUP, find_solver
@@ -67,7 +68,10 @@ def entry_named(name: str, experiment: str | None) -> Load:
 
 
 def resolve(entry: SolverEntry, folder: Path) -> NamedSolver:
-    if entry.command:
+    files: list[Path]
+    if entry.function:
+        program, files = function_program(entry.function, entry.guarantee), []
+    elif entry.command:
         program, files = _executable(entry, entry.command, folder)
     elif entry.name in BUNDLED:
         program, files = Program(entry.name, module_digest(BUNDLED[entry.name].module)), []

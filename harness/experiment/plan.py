@@ -7,7 +7,7 @@ from pathlib import Path
 from harness.common.errors import HarnessError
 from harness.common.fingerprint import digest
 from harness.experiment.named_solvers import NamedSolver, resolve
-from harness.experiment.schema import Experiment
+from harness.experiment.schema import Experiment, SolverEntry
 from harness.experiment.sources import Source, Stored, cases, with_distinct_names
 
 MOST_RUNS = 10_000_000
@@ -50,11 +50,16 @@ def plan(experiment: Experiment, folder: Path) -> list[Run]:
     named = with_distinct_names(
         source for _, found in blocks for source, _, _ in found if isinstance(source, Stored)
     )
+    entries: list[SolverEntry] = []
+    resolved: list[NamedSolver] = []
     runs: dict[str, Run] = {}
     solvers: dict[str, NamedSolver] = {}
     for block, found in blocks:
         for entry in block.solvers:
-            solver = resolve(entry, folder)
+            if entry not in entries:
+                entries.append(entry)
+                resolved.append(resolve(entry, folder))
+            solver = resolved[entries.index(entry)]
             if solvers.setdefault(solver.label, solver) != solver:
                 raise HarnessError(f"two solvers are called {solver.label}; give one a label")
             identity = digest(solver.label, solver.options, solver.program.digest)

@@ -1,6 +1,6 @@
 """A solver in the form in which a worker is told to load it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from solvers.registry import BUNDLED, Guarantee
@@ -8,7 +8,10 @@ from solvers.registry import BUNDLED, Guarantee
 
 @dataclass(frozen=True)
 class Program:
-    """A solver: bundled or installed by name, a file in `folder`, or a command to run there."""
+    """A solver: bundled or installed by name, a file in `folder`, or a command to run there.
+
+    It may also be a `pickled` function, whose imports are found on `search_path`.
+    """
 
     name: str
     digest: str
@@ -16,13 +19,15 @@ class Program:
     command: tuple[str, ...] = ()
     guarantee: Guarantee | None = None
     partition_only: bool = False
+    pickled: bytes = field(default=b"", repr=False, compare=False)
+    search_path: tuple[str, ...] = ()
 
     @property
     def bundled(self) -> bool:
-        return not self.folder and self.name in BUNDLED
+        return not (self.folder or self.pickled) and self.name in BUNDLED
 
 
 @dataclass(frozen=True)
 class Load:
     program: Program
-    options: dict[str, Any]
+    options: dict[str, Any] = field(hash=False)

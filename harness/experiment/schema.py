@@ -2,11 +2,13 @@
 
 import dataclasses
 import difflib
+import os
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Annotated, Any, Self, TypeVar
 
+import numpy as np
 from pydantic import (
     BaseModel,
     BeforeValidator,
@@ -20,9 +22,11 @@ from generators.readers.options import Options
 from harness.common.errors import HarnessError
 from harness.common.files import decode
 from harness.common.units import parse_bytes, parse_seconds
+from solvers.plugins import function_name
 from solvers.registry import Guarantee
 
 T = TypeVar("T")
+Model = TypeVar("Model", bound=BaseModel)
 _READING_OPTIONS = [field.name for field in dataclasses.fields(Options)]
 
 
@@ -45,12 +49,12 @@ Text = Annotated[str, Field(min_length=1, pattern=r"^[^\x00]*$")]
 Settings = dict[str, Any]
 
 
-class _Table(BaseModel):
+class Strict(BaseModel):
     model_config = ConfigDict(extra="forbid", strict=True, frozen=True)
 
 
-class SolverEntry(_Table):
-    """A name or file, with options; or an executable, which declares its guarantee here."""
+class SolverEntry(Strict):
+    """A name, file or function, with options; or an executable, which declares its guarantee."""
 
     name: Text
     label: Text | None = None
@@ -59,11 +63,17 @@ class SolverEntry(_Table):
     files: Several[Text] = []
     guarantee: Guarantee | None = None
     partition_only: bool = False
+    function: Callable[..., object] | None = Field(None, exclude=True)
 
     @model_validator(mode="before")
     @classmethod
     def _from_name(cls, value: Any) -> Any:
-        return value if isinstance(value, dict) else {"name": value}
+        entry = value if isinstance(value, dict) else {"name": value}
+        if callable(function := entry.get("name")):
+            return entry | {"name": function_name(function), "function": function}
+        if not isinstance(entry.get("name", ""), str):
+            raise ValueError(f"a solver must be a name, a path or a function, not {function!r:.60}")
+        return entry
 
     @model_validator(mode="after")
     def _is_one_kind(self) -> Self:
@@ -71,12 +81,12 @@ class SolverEntry(_Table):
             raise ValueError("an executable needs a guarantee: exact, strong, weak or none")
         if self.command and self.options:
             raise ValueError("an executable takes no options; put them in its command")
-        if not self.command and (self.guarantee or self.partition_only):
+        if not self.command and (self.partition_only or (self.guarantee and not self.function)):
             raise ValueError("guarantee and partition_only go with a command")
         return self
 
 
-class _Runs(_Table):
+class _Runs(Strict):
     """What the top of the file sets, and a block of instances may override."""
 
     solvers: Several[SolverEntry] = []
@@ -111,31 +121,11 @@ class Block(_Runs):
         return self
 
 
-class Tree(_Table):
-    family: Text
-    eps: Eps
-    n: Count | None = None
-    seed: Seed = 0
-
-
-class LiteralSize(_Table):
-    beta: Count
-    eps: Eps
-    failure_probability: Eps
-
-
-class Extras(_Table):
-    """What `sumbench reproduce` adds to the runs of a bundled experiment."""
-
-    verify: Seconds
-    tree: Tree
-    literal: Several[LiteralSize]
-
-
 class Experiment(_Runs):
     instances: Several[Block]
     order_seed: Seed = 0
-    reproduce: Extras | None = None
+    # What `sumbench reproduce` adds to the runs, which that command checks.
+    reproduce: Settings | None = None
 
     def blocks(self) -> list[Block]:
         """The blocks, each with the settings that it inherits."""
@@ -168,12 +158,31 @@ def read_experiment(path: Path) -> Experiment:
 
 
 def parse_experiment(document: Mapping[str, Any], origin: str = "experiment") -> Experiment:
+    return parsed(Experiment, document, origin)
+
+
+def parsed(model: type[Model], document: Mapping[str, Any], origin: str) -> Model:
     try:
-        return Experiment.model_validate(dict(document))
+        return model.model_validate(plain(document))
     except ValidationError as error:
         # A misspelt key also shows as a missing one, and the misspelling is the cause.
         first = min(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
         raise HarnessError(f"{origin}: {_complaint(first)}") from None
+
+
+def plain(value: Any) -> Any:
+    """What a notebook holds, as TOML would have given it: no paths, and nothing of NumPy's."""
+    if isinstance(value, Mapping):
+        return {plain(name): plain(member) for name, member in value.items()}
+    if isinstance(value, list | tuple):
+        return list(map(plain, value)) if isinstance(value, list) else tuple(map(plain, value))
+    if isinstance(value, np.generic):
+        # By its shortest spelling, so that a float32 of 0.1 is still 0.1.
+        return float(str(value)) if isinstance(value, np.floating) else value.item()
+    if hasattr(value, "__array__") and not callable(value):
+        array = np.asarray(value)
+        return plain(list(array) if array.ndim else array[()])
+    return os.fsdecode(value) if isinstance(value, os.PathLike) else value
 
 
 def _complaint(fault: Mapping[str, Any]) -> str:

@@ -12,8 +12,8 @@ from typing import Any
 
 import numpy as np
 
+from _sumbench_imports import PACKAGES
 from generators import Instance, InstanceError
-from harness.common.fingerprint import PACKAGES
 from solvers.arguments import integer_array
 
 # A user's generator may seed a global, so two jobs must not be inside one at once.

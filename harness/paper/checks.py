@@ -1,19 +1,23 @@
 """Cases and measurements for the parts of `clmz` that `solve` at its defaults hardly shows."""
 
 import dataclasses
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Mapping
 from random import Random
+from typing import Any
 
-from scipy.special import bdtrc
+import numpy as np
 
+from harness.execution.worker.protocol import Limits
+from harness.paper import probes
 from harness.verify import small
 from harness.verify.cases import Case, log_uniform, random_seed, some_sum, two_digits
-from harness.verify.messages import Limits
-from harness.verify.pool import Pool
+from harness.verify.kinds import Checks, Kind, MissRate, Probe
+from harness.verify.pool import Pool, Subject
+from solvers.errors import InvalidAnswerError
+from solvers.indices import checked_positions
 
 RISKY_FAILURE_PROBABILITY = 0.9
-# The chance, for one measurement, of accusing a colouring that keeps its bound.
-_FALSE_ALARM = 1e-9
 # Groups, buckets, the subset's size and the failure probability asked for.
 _COLOURINGS = ((1, 16, 6, 0.5), (1, 8, 4, 0.1), (4, 16, 16, 0.3), (16, 64, 100, 0.2))
 
@@ -56,30 +60,75 @@ def risky_batch(seed: int, index: int) -> list[Case]:
     return [Case("one-handful", handful + others, target, eps, seed, target, options)]
 
 
-@dataclass(frozen=True)
-class MissRate:
-    what: str
-    trials: int
-    misses: int
-    stated_bound: float
+def definition_3_fault(case: Case, values: list[int], subsets: dict[int, list[int]]) -> str:
+    """Hold approximate sums to the paper's Definition 3, against the list of all subset sums."""
+    error = int(case.exact_eps * case.capacity)
+    dtype = object if case.capacity >= 2**61 else case.instance.items.dtype
+    sums = np.zeros(1, dtype=dtype)
+    ceiling = min(max(case.capacity, *values) + error, sum(case.items))
+    for item in case.items:
+        sums = np.sort(np.concatenate([sums, sums[sums <= ceiling - item] + item]), kind="stable")
+        sums = sums[np.concatenate([[True], sums[1:] != sums[:-1]])]
+    if values != sorted(set(values)):
+        return "the approximate sums do not ascend"
+    approximate = np.array(values, dtype=dtype)
+    if lost := _far_from(sums[sums <= case.capacity], approximate, error):
+        return f"no approximate sum is within eps t of the subset sum {lost[0]}"
+    if invented := _far_from(approximate, sums, error):
+        return f"no subset sum is within eps t of the approximate sum {invented[0]}"
+    for value, subset in subsets.items():
+        try:
+            taken = checked_positions(subset, len(case.items))
+        except InvalidAnswerError as fault:
+            return f"what is recovered for {value} is not a subset: {fault}"
+        if abs(sum(case.items[index] for index in taken) - value) > error:
+            return f"what is recovered for {value} is not within eps t of it"
+    return ""
 
-    @property
-    def broken(self) -> bool:
-        """Whether so many misses are all but impossible under the stated bound."""
-        chance = bdtrc(self.misses - 1, self.trials, self.stated_bound) if self.misses else 1
-        return bool(chance < _FALSE_ALARM)
+
+def _far_from(points: Any, ascending: Any, error: int) -> list[int]:
+    nearest = np.minimum(np.searchsorted(ascending, points - error), len(ascending) - 1)
+    far: list[int] = points[abs(ascending[nearest] - points) > error].tolist()
+    return far
 
 
-def colouring_miss_rates(pool: Pool, seed: int, trials: int) -> list[MissRate]:
-    """How often the colourings that `clmz` draws lose one given subset."""
-    rates = []
+def _replay_sums(case: Case) -> str:
+    settings = f"eps={case.eps}, seed={case.seed}, **{case.options}"
+    return f"solvers.approximate_subset_sums(i.items, {case.target}, {settings}).values"
+
+
+def miss_rates(
+    pool: Pool, subject: Subject, seed: int, tallies: Mapping[str, Counter[str]]
+) -> list[MissRate]:
+    """How often the colourings that `clmz` draws lose one given subset, and how often runs do."""
+    rates, runs = [], tallies["risky"]
+    trials = min(20_000, 200 + 20 * runs["cases"])
     for groups, buckets, size, allowed in _COLOURINGS:
         options = {"groups": groups, "buckets": buckets, "subset_size": size, "trials": trials}
         case = Case("", [], None, 0, seed, options=options | {"failure_probability": allowed})
-        (reply,) = pool.replies("clmz", "colouring", [case], Limits(600))
+        (reply,) = pool.outcomes(subject.load, [case], Limits(600), probes.colouring_misses)
         if reply.status != "ok":
             raise RuntimeError(f"clmz could not draw a colouring: {reply.reason}")
-        rounds, bound, misses = reply.answer
+        rounds, bound, misses = reply.value
         what = f"{size} items, m = {groups}, g = {buckets}, r = {rounds}"
         rates.append(MissRate(what, trials, misses, bound))
-    return rates
+    return [
+        *rates,
+        MissRate("whole runs", runs["cases"], runs["misses"], RISKY_FAILURE_PROBABILITY),
+    ]
+
+
+SUMS = Probe(
+    "sums",
+    probes.sums_and_subsets,
+    lambda case, found: definition_3_fault(case, *found),
+    _replay_sums,
+)
+CHECKS = Checks(
+    {
+        "sums": Kind(1.5, 1 / 50, sums_batch, patience=2.5, probe=SUMS, column="definition_3"),
+        "risky": Kind(1, 1 / 100, risky_batch, patience=2.5, allows_misses=True),
+    },
+    "colouring",
+    miss_rates,
+)

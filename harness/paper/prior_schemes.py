@@ -27,27 +27,27 @@ class Row(NamedTuple):
     solver: str = ""
 
 
-def _ours(solver: str, exponent: float) -> Row:
-    return Row(BUNDLED[solver].source, BUNDLED[solver].bound, exponent, solver)
+def _ours(solver: str) -> Row:
+    return Row(BUNDLED[solver].source, BUNDLED[solver].bound, BUNDLED[solver].exponent, solver)
 
 
 _MWW = Row("Mucha, Węgrzycki, Włodarczyk", "Õ(n + 1/eps^(5/3))", 5 / 3)
 SUBSET_SUM = (
-    _ours("ibarra-kim", 3)._replace(authors="Ibarra, Kim; Karp"),
-    _ours("gens-levner", 2),
-    _ours("lawler", 4),
-    _ours("gens-levner-94", 3),
-    _ours("kmps", 2),
+    _ours("ibarra-kim")._replace(authors="Ibarra, Kim; Karp"),
+    _ours("gens-levner"),
+    _ours("lawler"),
+    _ours("gens-levner-94"),
+    _ours("kmps"),
     _MWW,
     Row("Bringmann, Nakos (weak scheme); Wu, Chen", "Õ(n + 1/eps^1.5)", 1.5),
-    _ours(PAPER, 1),
+    _ours(PAPER),
 )
 PARTITION = (
-    _ours("gens-levner-80", 2),
+    _ours("gens-levner-80"),
     _MWW,
-    _ours("bringmann-nakos", 1.5),
+    _ours("bringmann-nakos"),
     Row("Deng, Jin, Mao; Wu, Chen", "Õ(n + 1/eps^1.25)", 1.25),
-    _ours(PAPER, 1),
+    _ours(PAPER),
 )
 # Those that are implemented, from the worst stated exponent to the best.
 _BY_EXPONENT = sorted(SUBSET_SUM + PARTITION, key=lambda row: -row.exponent)

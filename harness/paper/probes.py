@@ -6,7 +6,7 @@ from random import Random
 import numpy as np
 
 import solvers
-from harness.verify.messages import Call
+from harness.execution.worker.protocol import Call
 
 _RECOVERED = 6
 

@@ -6,20 +6,41 @@ from pathlib import Path
 import generators
 from harness.common.files import write_atomically
 from harness.execution.cores import usable_count
-from harness.experiment.schema import Extras, LiteralSize, Tree
+from harness.experiment.schema import Count, Eps, Seconds, Seed, Several, Strict, Text
+from harness.results.folder import CAMPAIGN
 from harness.results.table import Row, csv_text
+from harness.verify.campaign import Plan
+from harness.verify.folder import verify
 from solvers.registry import BUNDLED
 
 TREE, LITERAL = "tree.csv", "literal.csv"
-CAMPAIGN, CAMPAIGN_SUMMARY = "verify", "summary.csv"
+PROFILES = Path(__file__).with_name("profiles")
 _CAMPAIGN_JOBS, _CAMPAIGN_ROWS = 4, 100
+
+
+class Tree(Strict):
+    family: Text
+    eps: Eps
+    n: Count | None = None
+    seed: Seed = 0
+
+
+class LiteralSize(Strict):
+    beta: Count
+    eps: Eps
+    failure_probability: Eps
+
+
+class Extras(Strict):
+    """What `sumbench reproduce` adds to the runs of a bundled experiment."""
+
+    verify: Seconds
+    tree: Tree
+    literal: Several[LiteralSize]
 
 
 def store_extras(extras: Extras, out: Path) -> bool:
     """Return whether every solver came through the campaign."""
-    from harness.verify.campaign import Plan
-    from harness.verify.folder import verify
-
     _store(out / TREE, _levels(extras.tree))
     _store(out / LITERAL, [_constants(size) for size in extras.literal])
     jobs = min(usable_count(), _CAMPAIGN_JOBS)

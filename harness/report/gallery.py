@@ -8,15 +8,12 @@ from matplotlib.figure import Figure
 from harness.analysis.curves import EPS_AXIS, N_AXIS, Panel, counters
 from harness.analysis.exponents import typical
 from harness.analysis.rankings import grids_of, time_ratios
-from harness.common.units import spell_power
-from harness.paper.tree_figure import tree_figure
 from harness.report.figures.allowance import allowance_figure
 from harness.report.figures.rankings import MOST_MAPS, map_figure, profile_figure
 from harness.report.figures.scaling import MOST_PANELS, Plot, scaling_figure, slopes_figure
 from harness.report.figures.style import looks_of
 
 NAMES = (
-    "headline",
     "time-eps",
     "time-n",
     "time-grid",
@@ -27,15 +24,10 @@ NAMES = (
     "fastest",
     "profiles",
     "allowance",
-    "tree",
 )
-_HEADLINE = ("lattice", "uniform")
-_OLDEST = ("gens-levner", "gens-levner-80", "gens-levner-94", "ibarra-kim", "lawler")
 
 
-def figures_of(
-    runs: pd.DataFrame, panels: list[Panel], tree: pd.DataFrame
-) -> Iterator[tuple[str, str, Figure]]:
+def figures_of(runs: pd.DataFrame, panels: list[Panel]) -> Iterator[tuple[str, str, Figure]]:
     looks = looks_of(runs.solver.unique().tolist())
     grids = grids_of(panels)
     # Beside its scaling curve, a series' grid of n and eps would crowd every figure.
@@ -52,16 +44,6 @@ def figures_of(
 
     by_eps = plots([panel for panel in long or panels if panel.axis == EPS_AXIS])
     by_n = plots([panel for panel in long or panels if panel.axis == N_AXIS])
-    headline = [
-        Plot(
-            plot.panel,
-            [c for c in plot.curves if c.guarantee != "none" and c.solver not in _OLDEST],
-        )
-        for plot in by_eps
-        if plot.panel.tied and plot.panel.series in _HEADLINE
-    ]
-    if len(headline) < 2 or len(by_eps) == 2:  # Then time-eps is the headline.
-        headline = []
     ablated = [
         Plot(panel, list({c.solver: c for pair in panel.variants for c in pair[::-1]}.values()))
         for panel in long + gridded
@@ -70,7 +52,6 @@ def figures_of(
     names = counters(runs)
     work = [_work(panel, names) for panel in long]
     for name, caption, draw, chosen in (
-        ("headline", "Time against 1/eps on the sparse and dense cases.", scaling_figure, headline),
         ("time-eps", "Time against 1/eps. Bars span the instances.", scaling_figure, by_eps),
         ("time-n", "Time against n at a fixed eps.", scaling_figure, by_n),
         (
@@ -84,7 +65,7 @@ def figures_of(
         ("work", "Work counters, which no machine changes.", scaling_figure, work),
         ("ablation", "Solvers with options, beside their plain form.", scaling_figure, ablated),
     ):
-        if chosen := [plot for plot in chosen if _drawable(plot)]:
+        if chosen := [plot for plot in chosen if is_drawable(plot)]:
             if len(chosen) > MOST_PANELS:
                 caption += f" Only {MOST_PANELS} of {len(chosen)} series; fits.csv has them all."
             yield name, caption, draw(chosen[:MOST_PANELS], looks)
@@ -96,13 +77,9 @@ def figures_of(
         yield "profiles", caption, profile_figure(ratios, looks)
     caption = "The share of each allowance used. The line is the most that a scheme may use."
     yield "allowance", caption, allowance_figure(runs, looks)
-    if len(tree):
-        title = f"clmz on {tree.instance[0]}, eps = {spell_power(tree.eps[0])}"
-        caption = "One run of clmz: each level's size against its budget, and where the time went."
-        yield "tree", caption, tree_figure(tree, title)
 
 
-def _drawable(plot: Plot) -> bool:
+def is_drawable(plot: Plot) -> bool:
     stopped = plot.measure == "seconds" and any(c.sizes_with("timeout") for c in plot.curves)
     return stopped or any(curve.samples(plot.measure_of(curve)) for curve in plot.curves)
 

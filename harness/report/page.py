@@ -41,7 +41,7 @@ def page(
     )
     return environment.get_template("report.html.jinja").render(
         answers=answers,
-        figures=[embedded(name) for name in captions if name != "headline"],
+        figures=[embedded(name) for name in captions],
         tables=[table for table in tables if not table.frame.empty],
         troubles=troubles,
         provenance=provenance,

@@ -9,13 +9,12 @@ from typing import Any
 import pandas as pd
 
 from harness.common.files import write_atomically
-from harness.paper.prior_schemes import BOUND_HEADING
+from harness.common.text import printable
 from harness.results.table import write_frame
 
+# What pandas does not escape.
 _LATEX = str.maketrans(
-    {sign: "\\" + sign for sign in "&%$#_{}"}
-    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
-    | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}"}
+    {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}"}
     # After a row's end, these would be read as its arguments.
     | {"[": "{[}", "*": "{*}"}
     # LaTeX's default font encoding lacks these, or shows another sign.
@@ -25,9 +24,12 @@ _LATEX = str.maketrans(
 
 @dataclass(frozen=True)
 class Table:
+    """LaTeX sets the column `formulas` as mathematics."""
+
     name: str
     title: str
     frame: pd.DataFrame
+    formulas: str = ""
 
     @functools.cached_property
     def columns(self) -> list[tuple[str, list[str]]]:
@@ -62,19 +64,12 @@ def export(tables: list[Table], folder: Path) -> None:
 
 def _latex(table: Table) -> str:
     """A tabular to \\input. It needs the booktabs package."""
-    columns = [
-        [_as_text(name), *map(_as_formula if name == BOUND_HEADING else _as_text, cells)]
-        for name, cells in table.columns
-    ]
-    head, *body = (" & ".join(row) + r" \\" for row in zip(*columns, strict=True))
-    start = rf"\begin{{tabular}}{{{'l' * len(columns)}}}"
-    return "\n".join(
-        [start, r"\toprule", head, r"\midrule", *body, r"\bottomrule", "\\end{tabular}\n"]
-    )
-
-
-def _as_text(cell: str) -> str:
-    return "".join(filter(str.isprintable, cell)).translate(_LATEX)
+    frame = pd.DataFrame({printable(name): map(printable, cells) for name, cells in table.columns})
+    escaping: Any = {"formatter": lambda text: text.translate(_LATEX), "escape": "latex"}
+    style = frame.style.hide().format(**escaping).format_index(axis="columns", **escaping)
+    if table.formulas in frame:
+        style = style.format(lambda bound: _as_formula(str(bound)), subset=[table.formulas])
+    return style.to_latex(hrules=True, column_format="l" * frame.shape[1])
 
 
 def _as_formula(bound: str) -> str:

@@ -1,11 +1,12 @@
 """A result folder: who may write it, and how its rows survive a crash."""
 
 import contextlib
-import fcntl
 import os
 import time
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
+
+import filelock
 
 from harness.common.errors import HarnessError
 from harness.common.files import UNFINISHED
@@ -13,6 +14,8 @@ from harness.results.manifest import MANIFEST, read_manifest
 from harness.results.table import COLUMNS, RUNS, Row, added_columns, csv_text, read_rows, write_runs
 
 RETIRED = "retired.csv"
+# The subfolder for the campaign of `reproduce`, and any campaign's table of solvers.
+CAMPAIGN, CAMPAIGN_SUMMARY = "verify", "summary.csv"
 _LOCK = ".lock"
 _HARMLESS = {_LOCK, MANIFEST + UNFINISHED, ".DS_Store"}
 _SYNC_SECONDS = 1.0
@@ -27,19 +30,17 @@ def claim(folder: Path) -> Iterator[None]:
         except HarnessError as error:
             raise HarnessError(f"{error}, so it is left untouched") from None
     folder.mkdir(parents=True, exist_ok=True)
-    lock = folder / _LOCK
-    # The system releases the lock however the process ends, so a stale file does no harm.
-    with lock.open("a") as file:
-        try:
-            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            if not lock.exists() or not os.path.samestat(lock.stat(), os.fstat(file.fileno())):
-                raise BlockingIOError  # Its last holder removed it while we were opening it.
-        except BlockingIOError:
-            raise HarnessError(f"{folder} is locked: another sumbench is writing to it") from None
+    # The system releases the lock however the process ends, so the file that stays does no harm.
+    try:
+        held = filelock.FileLock(folder / _LOCK).acquire(blocking=False)
+    except filelock.Timeout:
+        raise HarnessError(f"{folder} is locked: another sumbench is writing to it") from None
+    with held:
         try:
             yield
         finally:
-            lock.unlink(missing_ok=True)
+            if all(path.name == _LOCK for path in folder.iterdir()):
+                (folder / _LOCK).unlink(missing_ok=True)  # A refused experiment leaves nothing.
 
 
 class Archive:

@@ -13,9 +13,10 @@ from typing import Any
 
 import psutil
 
+from _sumbench_imports import PACKAGES
 from harness.common.errors import HarnessError
 from harness.common.files import decode, write_atomically
-from harness.common.fingerprint import PACKAGES, PROJECT
+from harness.common.fingerprint import PROJECT
 
 MANIFEST = "manifest.json"
 FORMAT_VERSION = 1

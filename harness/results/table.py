@@ -12,7 +12,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from harness.common.errors import HarnessError
-from harness.common.files import decode, write_atomically
+from harness.common.files import as_path, decode, write_atomically
+from harness.common.text import as_cell
 from harness.results.manifest import read_manifest
 
 if TYPE_CHECKING:
@@ -61,8 +62,6 @@ COLUMNS: Mapping[str, type] = {
 }
 _EXACT = ("target", "total", "opt_lower", "opt_upper", "scale")
 _REQUIRED = list(COLUMNS)[: list(COLUMNS).index("verdict") + 1]
-# A spreadsheet would run a cell that starts with one of these. The apostrophe is the escape.
-_ESCAPED = ("=", "+", "-", "@", "\t", "'")
 
 Row = Mapping[str, Any]
 
@@ -90,7 +89,8 @@ def write_frame(path: Path, frame: "pd.DataFrame") -> None:
 def _cell(value: object) -> str:
     if isinstance(value, str):
         line = " ".join(value.splitlines()).replace("\0", "")
-        return "'" + line if line.startswith(_ESCAPED) else line
+        # Reading takes one apostrophe off.
+        return "'" + line if line.startswith("'") else as_cell(line)
     if type(value) is int and value.bit_length() > 2000:
         return str(Decimal(value))  # Python limits the digits that str() gives an integer.
     return "" if value is None else str(value)
@@ -179,7 +179,7 @@ def load_results(out: str | PathLike[str]) -> "pd.DataFrame":
 
     Targets, totals and bounds are Python integers. Missing text is the empty string.
     """
-    folder = Path(out)
+    folder = as_path(out, "out")
     read_manifest(folder)
     if not (folder / RUNS).is_file():
         raise HarnessError(f"{folder} has no {RUNS}")

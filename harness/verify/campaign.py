@@ -13,13 +13,13 @@ from functools import partial
 
 from tqdm import tqdm
 
+from harness.execution.worker.protocol import Limits
 from harness.experiment.named_solvers import shown_path
-from harness.paper import checks as clmz_checks
-from harness.paper.checks import MissRate
+from harness.experiment.program import Program
 from harness.verify.findings import Finding
-from harness.verify.messages import Limits, Subject
-from harness.verify.pool import Pool
-from harness.verify.searches import KINDS, Search, complexity, kinds_for
+from harness.verify.kinds import KINDS, Kind, MissRate, checks_of, kinds_for
+from harness.verify.pool import MEMORY_LIMIT, Pool, Subject
+from harness.verify.searches import Search, complexity
 from harness.verify.shrinking import shrink
 
 # A solver that promises only to stay within t needs less of the time.
@@ -37,7 +37,7 @@ class Plan:
 
     `cases` counts small cases, and the other kinds follow in proportion. `rows` is how many
     findings of each outcome a solver keeps, to be written as rows. With an `experiment` file,
-    `solvers` are names that it gives.
+    `solvers` are names that it gives. Those among `functions` stand for plain functions.
     """
 
     solvers: Sequence[str]
@@ -48,17 +48,18 @@ class Plan:
     rows: int = 1000
     timeout: float | None = None
     experiment: str | None = None
+    functions: Mapping[str, Program] = field(default_factory=dict)
 
-    def limits(self, kind: str, turn: float = 0) -> Limits:
+    def limits(self, kind: Kind, turn: float = 0) -> Limits:
         small = self.timeout or min(2, max(0.2, (self.seconds or math.inf) / 100))
-        return Limits(small * KINDS[kind].patience, turn, KINDS[kind].table_bytes)
+        return Limits(small * kind.patience, MEMORY_LIMIT, turn, kind.table_bytes)
 
     def quota(self, search: Search) -> float:
         small = self.cases.get(search.subject.name)
         if small is None:
             return math.inf
         costly = search.subject.guarantee == "exact" and search.kind != "small"
-        return math.ceil(small * KINDS[search.kind].per_small * (_EXACT_SHARE if costly else 1))
+        return math.ceil(small * search.settings.per_small * (_EXACT_SHARE if costly else 1))
 
 
 @dataclass(frozen=True)
@@ -94,16 +95,16 @@ def run_campaign(plan: Plan) -> list[Record]:
     # The pool closes first, which ends every thread's wait when the campaign is interrupted.
     with (
         ThreadPoolExecutor(plan.jobs) as threads,
-        contextlib.closing(Pool(plan.experiment)) as pool,
+        contextlib.closing(Pool(plan.experiment, plan.functions)) as pool,
     ):
         names = list(dict.fromkeys(plan.solvers))
         subjects = list(threads.map(pool.subject, names, _labels(names)))
         searches = [
             Search(subject, kind, plan.seed, math.ceil(plan.rows / len(kinds_for(subject))))
-            for kind in KINDS
             for subject in subjects
-            if kind in kinds_for(subject)
+            for kind in kinds_for(subject)
         ]
+        searches.sort(key=lambda search: search.kind != "small")
         with contextlib.closing(_Schedule(plan, searches, pool)) as schedule:
             jobs = [threads.submit(schedule.work) for _ in range(plan.jobs)]
             try:
@@ -159,7 +160,7 @@ class _Schedule:
         self._progress.close()
 
     def _give_turn(self, search: Search) -> None:
-        limits = self._plan.limits(search.kind, self._turn)
+        limits = self._plan.limits(search.settings, self._turn)
         # Against a clock, a case that finishes slowly still takes the place of a hundred others.
         slow = limits.seconds / (8 if self._plan.seconds and search.kind != "large" else 1)
         start, before = time.monotonic(), search.counts["cases"]
@@ -188,7 +189,7 @@ class _Schedule:
         if not self._plan.seconds:
             return search.counts["offered"]  # Solvers that keep in step share cached cases.
         weight = _NO_PROMISE_WEIGHT if search.subject.guarantee == "none" else 1
-        return search.seconds / (weight * KINDS[search.kind].weight)
+        return search.seconds / (weight * search.settings.weight)
 
 
 def _record(subject: Subject, searches: list[Search]) -> Record:
@@ -199,15 +200,14 @@ def _record(subject: Subject, searches: list[Search]) -> Record:
 
 
 def _concluded(plan: Plan, pool: Pool, patience: float, record: Record) -> Record:
-    """Shrink each counterexample for up to `patience` seconds, and measure colour coding."""
+    """Shrink each counterexample for up to `patience` seconds, and measure miss rates."""
     shrunk = [
-        shrink(pool, record.subject, failure, plan.limits("large"), time.monotonic() + patience)
+        shrink(
+            pool, record.subject, failure, plan.limits(KINDS["large"]), time.monotonic() + patience
+        )
         for failure in record.counterexamples
     ]
-    rates = []
-    if "risky" in kinds_for(record.subject):
-        counts, stated = record.counts("risky"), clmz_checks.RISKY_FAILURE_PROBABILITY
-        trials = min(20_000, 200 + 20 * counts["cases"])
-        rates = clmz_checks.colouring_miss_rates(pool, plan.seed, trials)
-        rates.append(MissRate("whole runs", counts["cases"], counts["misses"], stated))
+    measure = checks_of(record.subject).miss_rates
+    tallies = {search.kind: search.counts for search in record.searches}
+    rates = measure(pool, record.subject, plan.seed, tallies) if measure else []
     return Record(record.subject, record.searches, shrunk, rates)

@@ -8,23 +8,23 @@ import generators
 from harness.common.errors import HarnessError
 from harness.common.files import write_atomically
 from harness.experiment.named_solvers import shown_path
-from harness.results.folder import claim
+from harness.results.folder import CAMPAIGN_SUMMARY, claim
 from harness.results.manifest import MANIFEST, new_manifest, read_manifest, write_manifest
 from harness.results.table import RUNS, Row, csv_text, write_runs
 from harness.verify import summary
 from harness.verify.campaign import Interrupted, Plan, Record, run_campaign
-from harness.verify.messages import Subject
+from harness.verify.pool import Subject
 
-SUMMARY, CASES, MISS_RATES = "summary.csv", "cases.csv", "miss-rates.csv"
+CASES, MISS_RATES = "cases.csv", "miss-rates.csv"
 
 
 def verify(plan: Plan, out: Path) -> list[Record]:
     """Run a campaign, and write its tables and cases. `harness.report` draws the figures."""
     if not plan.seconds and set(plan.solvers) - plan.cases.keys():
         raise HarnessError("a campaign needs a time, or a number of cases for every solver")
+    if (out / MANIFEST).exists() and "campaign" not in read_manifest(out).get("experiment", {}):
+        raise HarnessError(f"{out} holds an experiment's results, so it is left untouched")
     with claim(out):
-        if (out / MANIFEST).exists() and "campaign" not in read_manifest(out).get("experiment", {}):
-            raise HarnessError(f"{out} holds an experiment's results, so it is left untouched")
         try:
             records = run_campaign(plan)
         except Interrupted as interruption:
@@ -40,10 +40,11 @@ def _store(plan: Plan, records: Sequence[Record], out: Path) -> None:
         "cases": {shown_path(name): count for name, count in plan.cases.items()},
         "experiment": plan.experiment and shown_path(plan.experiment),
     }
+    del described["functions"]
     write_manifest(out, new_manifest({"campaign": described}))
     _write_table(out / CASES, _save_cases(records, out))
     write_runs(out / RUNS, (row for record in records for row in summary.run_rows(record)))
-    _write_table(out / SUMMARY, [summary.summary_row(record) for record in records])
+    _write_table(out / CAMPAIGN_SUMMARY, [summary.summary_row(record) for record in records])
     rates = [dataclasses.asdict(rate) for record in records for rate in record.miss_rates]
     _write_table(out / MISS_RATES, rates)
 

@@ -8,10 +8,12 @@ from typing import Any
 
 from harness.checking.checker import judge
 from harness.checking.oracles import Bracket
+from harness.execution.worker.protocol import Limits
+from harness.experiment.program import Load, Program
 from harness.verify.cases import Case
 from harness.verify.findings import Finding, examine
-from harness.verify.messages import Limits, Subject
-from harness.verify.pool import Pool
+from harness.verify.pool import Pool, Subject
+from solvers.registry import WITNESS
 
 _MOST_ATTEMPTS = 1500
 
@@ -38,17 +40,18 @@ def shrink(
 
 
 def _retry(pool: Pool, subject: Subject, failure: Finding, case: Case, limits: Limits) -> Finding:
-    (reply,) = pool.replies(subject.name, failure.task, [case], limits)
-    finding = examine(subject, failure.task, case, reply)
+    probe = failure.probe
+    (reply,) = pool.outcomes(subject.load, [case], limits, probe.call if probe else None)
+    finding = examine(subject, probe, case, reply)
     if finding.outcome != "undetermined" or failure.fault != "below":
         return finding
     # The construction's proof is gone, but any better subset, once checked, proves a shortfall.
     finer = dataclasses.replace(case, eps=case.eps / 8, options={})
-    (witness,) = pool.replies("kmps", "solve", [finer], limits)
+    (witness,) = pool.outcomes(Load(Program(WITNESS, ""), {}), [finer], limits)
     if witness.status != "ok":
         return finding
-    known = judge(case.instance, witness.answer[0], "none", 0, case.bracket)
-    return examine(subject, failure.task, case, reply, Bracket(known.opt_lower, known.opt_upper))
+    known = judge(case.instance, witness.indices, "none", 0, case.bracket)
+    return examine(subject, probe, case, reply, Bracket(known.opt_lower, known.opt_upper))
 
 
 def _simpler(case: Case) -> Iterator[Case]:

@@ -6,16 +6,33 @@ from pathlib import Path
 
 from harness.analysis.intervals import failure_rate_bound
 from harness.common.fingerprint import digest
+from harness.common.text import printable
 from harness.results.table import VERDICTS, Row
 from harness.verify.campaign import Record
 from harness.verify.findings import Finding
-from harness.verify.messages import Subject
-from harness.verify.searches import SIDES, UNANSWERED
+from harness.verify.kinds import SIDES, checks_of, own_columns
+from harness.verify.pool import Subject
+from harness.verify.searches import UNANSWERED
 
 _SIZES = ("small", "medium", "large")
 _OUTCOMES = (*VERDICTS, "error", *UNANSWERED, "skipped")
 _TRAITS = ("opt_far_below_t", "defeat_greedy", "partition", "defeat_kk")
 _MOST_ITEMS_SHOWN = 12
+
+
+class Campaign(list[Record]):
+    """A record for each solver. It shows as the text that the command prints."""
+
+    def __init__(self, records: Sequence[Record], out: Path) -> None:
+        super().__init__(records)
+        self.out = out
+
+    @property
+    def failed(self) -> bool:
+        return any(record.failed for record in self)
+
+    def __repr__(self) -> str:
+        return as_text(self, self.out)
 
 
 def summary_row(record: Record) -> Row:
@@ -30,7 +47,7 @@ def summary_row(record: Record) -> Row:
         "cases": counts["cases"],
         **{size: record.counts(size)["cases"] for size in _SIZES},
         "adversary": record.counts(*SIDES)["cases"],
-        "definition_3": record.counts("sums")["cases"],
+        **{column: record.counts(kind)["cases"] for column, kind in own_columns().items()},
         **{name: counts[name] for name in (*_OUTCOMES, *_TRAITS)},
         **{
             f"worst_{side}": (round(found.share(side), 4) if found else 0)
@@ -80,13 +97,13 @@ def saved_cases(record: Record) -> Iterator[tuple[Path, Finding]]:
 
 def replay_line(subject: Subject, finding: Finding, file: Path) -> str:
     case = finding.case
-    if finding.task == "sums":
-        read = f"[i] = generators.read_instances({str(file)!r})"
-        settings = f"eps={case.eps}, seed={case.seed}, **{case.options}"
-        call = f"solvers.approximate_subset_sums(i.items, {case.target}, {settings})"
-        return shlex.join(
-            ["python", "-c", f"import generators, solvers; {read}; print({call}.values)"]
-        )
+    if finding.probe:
+        read = f"import generators, solvers; [i] = generators.read_instances({str(file)!r})"
+        return shlex.join(["python", "-c", f"{read}; print({finding.probe.replay(case)})"])
+    if subject.load.program.pickled:
+        call = f"solver={subject.load.program.name}, eps={case.eps}, seed={case.seed}"
+        read = f"[i] = sumbench.read_instances({str(file)!r})"
+        return f"{read}; sumbench.solve(i.items, i.target, {call})"
     options = [f"--option={name}={value}" for name, value in case.options.items()]
     settings = f"--eps {case.eps} --seed {case.seed}"
     place = f"./{file}" if str(file).startswith("-") else str(file)
@@ -104,7 +121,7 @@ def as_text(records: Sequence[Record], out: Path) -> str:
     if unchecked:
         lines.append(f"Not checked, having answered no case: {', '.join(unchecked)}.")
     # A solver's name and its error messages must not drive the terminal.
-    return "\n".join("".join(filter(str.isprintable, line)) for line in lines)
+    return "\n".join(printable(line) for line in lines)
 
 
 def _describe(record: Record, out: Path) -> Iterator[str]:
@@ -114,7 +131,7 @@ def _describe(record: Record, out: Path) -> Iterator[str]:
         return ", ".join(f"{row[name]:,} {name.replace('_', ' ')}" for name in names if row[name])
 
     yield f"{row['solver']} ({row['guarantee']}): {listed(*_OUTCOMES) or 'no case'}"
-    yield f"  cases      {listed(*_SIZES, 'adversary', 'definition_3') or 'none'}"
+    yield f"  cases      {listed(*_SIZES, 'adversary', *own_columns()) or 'none'}"
     yield (
         f"  hard ones  {row['opt_far_below_t']:,} with OPT < (1-eps) t; {row['defeat_greedy']:,}"
         f" defeat greedy; {row['defeat_kk']:,} of {row['partition']:,} splits defeat Karmarkar-Karp"
@@ -128,7 +145,9 @@ def _describe(record: Record, out: Path) -> Iterator[str]:
         found = (
             f"{rate.misses:,} misses in {rate.trials:,}, against a bound of {rate.stated_bound:.3g}"
         )
-        yield f"  colouring  {rate.what}: {found}" + (" (BROKEN)" if rate.broken else "")
+        yield f"  {checks_of(record.subject).topic:<10} {rate.what}: {found}" + (
+            " (BROKEN)" if rate.broken else ""
+        )
     for file, finding in saved_cases(record):
         if file.parent.name == "counterexamples":
             yield from _counterexample(record.subject, finding, out / file)

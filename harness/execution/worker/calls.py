@@ -1,23 +1,34 @@
-"""The process that calls solvers. It lives for many runs, so that each finds it warm."""
+"""The process that calls solvers. It lives for many calls, so that each finds it warm."""
 
+import contextlib
 import dataclasses
 import functools
 import gc
+import math
 import os
-import pickle
-import socket
+import signal
 import threading
+import time
+import traceback
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from multiprocessing.connection import Connection
 from typing import Any
 
 import numpy as np
 
 import solvers
+from harness.execution.worker.endings import Ending
 from harness.execution.worker.loading import failure_of, load_program
-from harness.execution.worker.meter import Meter, release_free_memory
-from harness.execution.worker.process import Ending, has_children
-from harness.execution.worker.protocol import HEADER_BYTES, Call, Outcome, framed
+from harness.execution.worker.meter import Meter, release_free_memory, resident_bytes
+from harness.execution.worker.protocol import (
+    Batch,
+    Call,
+    Declared,
+    Outcome,
+    out_of_memory,
+    timed_out,
+)
 from harness.execution.worker.yardstick import Yardstick
 from harness.experiment.program import Load, Program
 from solvers.api import check_options
@@ -26,18 +37,23 @@ from solvers.plugins import Plugin, Solver
 from solvers.problem import Answer
 from solvers.registry import Bundled
 
-# A call this short is mostly cache misses the first time, so it is made twice.
+# A call this short is mostly cache misses the first time, so metering makes it twice.
 REPEATED_BELOW_SECONDS = 0.02
+_LONGEST_ALARM = 1e8
+
+
+class _TimeIsUp(BaseException):
+    pass
 
 
 @dataclass
-class _Probe(Meter):
+class _CallMeter(Meter):
     """Measures the solver's own function, inside the checks and conversions of `solvers.solve`."""
 
     notes: list[str] = field(default_factory=list)
 
 
-_probe, _yardstick = _Probe(), Yardstick()
+_meter, _yardstick = _CallMeter(), Yardstick()
 
 
 class _MeteredBundled(Bundled):
@@ -46,7 +62,7 @@ class _MeteredBundled(Bundled):
 
         @functools.wraps(function)
         def metered(*arguments: Any, **options: Any) -> Answer:
-            with _probe.measuring():
+            with _meter.measuring():
                 return function(*arguments, **options)
 
         return metered
@@ -55,93 +71,146 @@ class _MeteredBundled(Bundled):
 def _metered_plugin(function: Callable[..., object]) -> Callable[..., object]:
     def metered(items: list[int], *arguments: Any, **options: Any) -> object:
         original = items.copy()
-        with _probe.measuring():
+        with _meter.measuring():
             returned = function(items, *arguments, **options)
             if isinstance(returned, Iterator):
                 returned = list(returned)
         if items != original:
-            _probe.notes.append("it changed its input, and is judged on the original")
+            _meter.notes.append("it changed its input, and is judged on the original")
         return returned
 
     return metered
 
 
 def serve(descriptor: int) -> None:
-    channel, own_id = socket.socket(fileno=descriptor), os.getpid()
-    requests = channel.makefile("rb")
-    while header := requests.read(HEADER_BYTES):
-        request = pickle.loads(requests.read(int.from_bytes(header)))
-        outcome = _call(request) if isinstance(request, Call) else _load(request)
-        if os.getpid() != own_id:
-            return  # A solver forked, and both copies came back.
-        busy = has_children() or (threading.active_count() > 1 and not request.program.bundled)
-        del request
-        channel.sendall(framed(dataclasses.replace(outcome, left_running=busy)))
+    channel, own_id = Connection(descriptor), os.getpid()
+    while True:
+        request = channel.recv()
+        for outcome in _outcomes(request) if isinstance(request, Batch) else [_load(request)]:
+            if os.getpid() != own_id:
+                return  # A solver forked, and both copies came back.
+            channel.send(tuple(outcome))
+        del request, outcome
 
 
 @functools.cache
-def _solver(program: Program) -> Solver:
-    found = load_program(program, _probe)
+def _solver(program: Program, metered: bool) -> Solver:
+    if not metered:
+        return load_program(program, _meter)
+    plain = _solver(program, False)
+    if isinstance(plain, Bundled):
+        return _MeteredBundled(**vars(plain))
     if program.command:
-        return found
-    if isinstance(found, Plugin):
-        return dataclasses.replace(found, function=_metered_plugin(found.function))
-    found.load_fully()
-    return _MeteredBundled(**vars(found))
+        return plain
+    return dataclasses.replace(plain, function=_metered_plugin(plain.function))
 
 
 def _load(request: Load) -> Outcome:
     try:
-        solver = _solver(request.program)
+        solver = _solver(request.program, False)
         check_options(solver, request.options)
-    except solvers.InputError as error:
-        return Outcome("refused", str(error))
+        if not isinstance(solver, Plugin):
+            solver.load_fully()
     except BaseException as error:
-        _, cause = failure_of(error)
-        return Outcome("refused", f"solver {request.program.name} failed to load: {cause}")
+        status, cause = failure_of(error)
+        prefix = "" if status == "refused" else f"solver {request.program.name} failed to load: "
+        return Outcome("refused", prefix + cause)
     gc.freeze()  # No timed collection should have to walk what the imports made.
-    return Outcome("ok", guarantee=solver.guarantee)
+    return Outcome("ok", value=Declared(solver.guarantee, solver.partition_only, solver.randomised))
 
 
-def _call(request: Call) -> Outcome:
-    os.environ[MEMORY_VARIABLE] = str(release_free_memory() + request.memory_limit)
+def _outcomes(batch: Batch) -> Iterator[Outcome]:
+    limits = batch.limits
+    if (room := min(limits.memory, limits.table_bytes)) < math.inf:
+        resident = release_free_memory() if batch.metered else resident_bytes()
+        os.environ[MEMORY_VARIABLE] = str(resident + int(room))
+    end = time.perf_counter() + limits.turn
+    for place, call in enumerate(batch.calls, start=1):
+        outcome = (_metered_call if batch.metered else _call)(batch, call)
+        if place == len(batch.calls) or time.perf_counter() > end or outcome.status == "timeout":
+            # Threads only disturb timings, where processes may hold anything.
+            threads = (
+                batch.metered and not batch.load.program.bundled and threading.active_count() > 1
+            )
+            yield outcome._replace(left_running=_has_children() or threads)
+            return
+        yield outcome._replace(last=False)
+
+
+def _metered_call(batch: Batch, call: Call) -> Outcome:
     before = _yardstick.read()
-    outcome = _call_once(request)
-    quick = outcome.indices is not None and (outcome.seconds or 0) < REPEATED_BELOW_SECONDS
-    if quick and not has_children():
-        outcome = _call_once(request)
-    if not (outcome.seconds and _probe.stretch):
+    outcome = _call(batch, call)
+    if outcome.status == "ok" and outcome.seconds < REPEATED_BELOW_SECONDS and not _has_children():
+        outcome = _call(batch, call)
+    if not (_meter.seconds and _meter.stretch):
         return outcome
-    yardstick = _probe.stretch * (before + _yardstick.read()) / 2
-    return dataclasses.replace(outcome, yardstick_seconds=yardstick)
+    return outcome._replace(yardstick_seconds=_meter.stretch * (before + _yardstick.read()) / 2)
 
 
-def _call_once(request: Call) -> Outcome:
-    _probe.seconds, _probe.peak_bytes, _probe.notes = None, None, []
-    solver = _solver(request.program)
-    arguments: dict[str, Any] = {"solver": solver, "eps": request.eps, "seed": request.seed}
-    solve = functools.partial(solvers.solve, request.items, request.target, **arguments)
+def _call(batch: Batch, call: Call) -> Outcome:
+    _meter.seconds, _meter.peak_bytes, _meter.notes = None, None, []
+    limits, start = batch.limits, time.perf_counter()
     try:
-        solution = solve(**request.options)
-        if _probe.seconds is None:  # Everything fits, so `solve` answered by itself.
-            with _probe.measuring():
-                solve(**request.options)
+        with _alarm(limits.seconds_for(call)):
+            outcome = Outcome("ok", value=batch.probe(call)) if batch.probe else _solve(batch, call)
     except BaseException as error:
-        return _failed(error)
+        outcome = _failed(error)
+    seconds = _meter.seconds or time.perf_counter() - start
+    # The solver may have caught the interruption, and then answered or failed because of it.
+    if outcome.status == "timeout" or seconds > limits.seconds:
+        return timed_out(limits, seconds)
+    if (_meter.peak_bytes or 0) > limits.memory:
+        return out_of_memory(limits, seconds)
+    reason = "; ".join(filter(None, [outcome.reason, *_meter.notes]))
+    return outcome._replace(reason=reason, seconds=seconds, peak_bytes=_meter.peak_bytes)
+
+
+def _solve(batch: Batch, call: Call) -> Outcome:
+    solver = _solver(batch.load.program, batch.metered)
+    keywords = {**batch.load.options, **call.options, "eps": call.eps, "seed": call.seed}
+    found = solvers.solve(call.items, call.target, solver=solver, **keywords)
+    if batch.metered and _meter.seconds is None:  # Everything fits, so `solve` answered by itself.
+        with _meter.measuring():
+            solvers.solve(call.items, call.target, solver=solver, **keywords)
+    indices = np.array(found.indices, dtype=np.int64)
     return Outcome(
         "ok",
-        "; ".join(_probe.notes),
-        seconds=_probe.seconds,
-        peak_bytes=_probe.peak_bytes,
-        indices=np.array(solution.indices, dtype=np.int64),
-        stats={name: np.asarray(value).item() for name, value in solution.stats.items()},
+        indices=indices,
+        total=found.total,
+        upper_bound=found.upper_bound,
+        stats=dict(found.stats),
     )
 
 
 def _failed(error: BaseException) -> Outcome:
+    if isinstance(error, _TimeIsUp):
+        return Outcome("timeout")
     status, reason = failure_of(error)
-    if status == "invalid":
-        reason = "; ".join([reason, *_probe.notes])
-        return Outcome("ok", reason, seconds=_probe.seconds, peak_bytes=_probe.peak_bytes)
-    signalled = any(isinstance(cause, Ending) and cause.is_stop for cause in error.args)
-    return Outcome(status, reason, stopped=signalled)
+    endings = [cause for cause in error.args if isinstance(cause, Ending)]
+    trace = traceback.format_exc() if status == "error" and not endings else ""
+    return Outcome(status, reason, value=trace, in_doubt=any(end.is_stop for end in endings))
+
+
+@contextlib.contextmanager
+def _alarm(seconds: float) -> Iterator[None]:
+    """Interrupt Python code. Compiled code does not notice, and is the supervisor's to kill."""
+    signal.signal(signal.SIGALRM, _interrupt)
+    signal.setitimer(signal.ITIMER_REAL, min(seconds, _LONGEST_ALARM))
+    try:
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+
+
+def _interrupt(*_: object) -> None:
+    raise _TimeIsUp
+
+
+def _has_children() -> bool:
+    """A worker adopts the orphans of whatever a solver starts."""
+    try:
+        while os.waitpid(-1, os.WNOHANG)[0]:
+            pass
+    except ChildProcessError:
+        return False
+    return True

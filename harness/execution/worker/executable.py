@@ -15,8 +15,8 @@ from typing import IO
 import psutil
 
 from harness.common.errors import ProgramError
+from harness.execution.worker.endings import Ending
 from harness.execution.worker.meter import RUSAGE_UNIT, Meter
-from harness.execution.worker.process import Ending
 from harness.experiment.program import Program
 from solvers import InvalidAnswerError, UnsupportedError
 

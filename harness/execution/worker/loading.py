@@ -2,7 +2,9 @@
 
 import dataclasses
 import functools
+import pickle
 import re
+import sys
 import traceback
 from pathlib import Path
 
@@ -19,24 +21,32 @@ _TABLE_TOO_LARGE = re.compile(
 )
 
 
-def load_program(program: Program, meter: Meter | None = None) -> Solver:
+def load_program(program: Program, meter: Meter) -> Solver:
     """An executable reports its time and memory to `meter`."""
     if program.command:
         assert program.guarantee
-        function = functools.partial(executable.call, program, meter or Meter())
+        function = functools.partial(executable.call, program, meter)
+        return Plugin(program.name, program.guarantee, function, program.partition_only)
+    if program.pickled:
+        assert program.guarantee
+        # Last, so that a user's own `solvers` hides nothing of ours.
+        sys.path += [folder for folder in program.search_path if folder not in sys.path]
+        function = pickle.loads(program.pickled)
         return Plugin(program.name, program.guarantee, function, program.partition_only)
     found = find_solver(str(Path(program.folder, program.name)) if program.folder else program.name)
     return dataclasses.replace(found, name=program.name)
 
 
 def failure_of(error: BaseException) -> tuple[str, str]:
-    """A row's status, or `invalid` for an answer that is no subset; and the reason."""
+    """The status and the reason of an `Outcome`."""
     if isinstance(error, solvers.InvalidAnswerError):
         return "invalid", str(error)
     if isinstance(error, solvers.UnsupportedError | NotImplementedError):
         return "unsupported", str(error)
     if isinstance(error, solvers.LimitError | MemoryError) or _TABLE_TOO_LARGE.search(str(error)):
         return "memory", str(error) or "the solver ran out of memory"
+    if isinstance(error, solvers.InputError):
+        return "refused", str(error)
     if isinstance(error, ProgramError):
         return "error", str(error)
     frame = traceback.extract_tb(error.__traceback__)[-1]

@@ -60,6 +60,10 @@ def release_free_memory() -> int:
     """Return the resident size. Pages that an earlier call freed would hide this one's use."""
     if _trim:
         _trim(0)
+    return resident_bytes()
+
+
+def resident_bytes() -> int:
     return _status_bytes(b"VmRSS:") or psutil.Process().memory_info().rss
 
 

@@ -3,74 +3,64 @@
 import contextlib
 import json
 import os
-import signal
+import select
 import socket
+import struct
 import subprocess
 import sys
-import threading
 import time
 from collections.abc import Sequence
-from pathlib import Path
-from typing import NamedTuple
+from multiprocessing.connection import Connection
 
 import psutil
 
-from harness.execution.worker.warden import STOP_SIGNALS
+from harness.common.fingerprint import PROJECT
+from harness.execution.worker.endings import Ending
 
 # Listing descendants reads every process on the machine, so it is not done at every look.
 _LISTING_SECONDS = 0.2
+# Half a message, from a worker that is stopped or that a solver wrote over, must not hang us.
+_STALLED_SECONDS = 10
 _THREAD_VARIABLES = ("OMP", "OPENBLAS", "MKL", "NUMBA")
 # With -P, a `solvers` or `harness` in the current folder cannot stand in for ours.
 _BOOT = """import sys
 if sys.argv[1] not in sys.path: sys.path.insert(0, sys.argv[1])
 from harness.execution.worker.warden import main
-main(sys.argv[2], int(sys.argv[3]), [int(core) for core in sys.argv[4:]])"""
-
-
-class Ending(NamedTuple):
-    """A negative status is a signal. There is none if the warden ended the worker."""
-
-    status: int | None
-    last_words: str = ""
-
-    @property
-    def is_stop(self) -> bool:
-        """Whether a person or a batch system may have done it, and not the solver."""
-        return self.status is None or -self.status in (*STOP_SIGNALS, signal.SIGKILL)
-
-    def __str__(self) -> str:
-        if self.status is None:
-            return "the worker was stopped"
-        if self.status < 0:
-            names = {number.value: number.name for number in signal.Signals}
-            cause = f"killed by signal {names.get(-self.status, -self.status)}"
-        else:
-            cause = f"exited with status {self.status}"
-        lines = self.last_words.strip().splitlines()
-        return f"{cause}: {lines[-1]}" if lines else cause
+main(*map(int, sys.argv[2:]))"""
 
 
 class WorkerProcess:
-    """Runs `serve(descriptor)` of a module, on the other end of `channel`."""
+    """Runs `calls.serve`, on the other end of `channel`."""
 
-    def __init__(self, module: str, cores: Sequence[int] = (), threads: int = 1) -> None:
-        self.channel, theirs = socket.socketpair()
-        root = Path(__file__).resolve().parents[3]
-        arguments = map(str, [root, module, theirs.fileno(), *cores])
+    def __init__(self, cores: Sequence[int], threads: int | None, echo: bool) -> None:
+        ours, theirs = socket.socketpair()
+        for option in (socket.SO_RCVTIMEO, socket.SO_SNDTIMEO):
+            ours.setsockopt(socket.SOL_SOCKET, option, struct.pack("ll", _STALLED_SECONDS, 0))
+        self.channel = Connection(ours.detach())
+        self._poller = select.poll()
+        self._poller.register(self.channel, select.POLLIN)
+        arguments = map(str, [PROJECT, theirs.fileno(), int(echo), *cores])
+        variables = {f"{name}_NUM_THREADS": str(threads) for name in _THREAD_VARIABLES if threads}
         with theirs:
             self._warden = subprocess.Popen(
-                [sys.executable, "-P", "-c", _BOOT, *arguments],
+                [sys.executable, "-Pu" if echo else "-P", "-c", _BOOT, *arguments],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 pass_fds=[theirs.fileno()],
-                env=os.environ
-                | {f"{name}_NUM_THREADS": str(threads) for name in _THREAD_VARIABLES},
+                env=os.environ | variables,
                 start_new_session=True,
             )
         self._family: list[psutil.Process] = []
         self._listed = time.monotonic()
-        self._stopping = threading.Lock()
         self.ending: Ending | None = None
+
+    def send(self, message: object) -> None:
+        with contextlib.suppress(OSError):  # Reading will tell how it died, or that it hangs.
+            self.channel.send(message)
+
+    def has_spoken(self, seconds: float) -> bool:
+        """Wait this long for a message, or for the channel to close."""
+        return bool(self._poller.poll(seconds * 1000))
 
     def list_family(self) -> None:
         self._listed = time.monotonic()
@@ -88,11 +78,11 @@ class WorkerProcess:
         return total
 
     def stop(self) -> Ending:
-        """End the worker and all that it started. Any thread may call this, at any time."""
-        with self._stopping:
-            if self.ending is None:
-                self.ending = self._dismiss_warden()
-            return self.ending
+        """End the worker and all that it started."""
+        if self.ending is None:
+            self.ending = self._dismiss_warden()
+            self.channel.close()
+        return self.ending
 
     def _dismiss_warden(self) -> Ending:
         try:
@@ -106,13 +96,3 @@ class WorkerProcess:
             with contextlib.suppress(psutil.Error):
                 process.kill()
         return Ending(self._warden.returncode)
-
-
-def has_children() -> bool:
-    """For a worker, which adopts the orphans of whatever a solver starts."""
-    try:
-        while os.waitpid(-1, os.WNOHANG)[0]:
-            pass
-    except ChildProcessError:
-        return False
-    return True

@@ -1,43 +1,87 @@
-"""What the supervisor and a worker say to each other."""
+"""What a supervisor and its worker say to each other.
 
-import pickle
-from dataclasses import dataclass, field
+A `Load` gets one `Outcome`. A `Batch` gets one for each call made, up to that marked `last`.
+"""
 
+import math
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from harness.common.units import spell_bytes, spell_seconds
 from harness.experiment.program import Load
 from solvers.problem import Int64Array, IntegerArray, Stats
 
-HEADER_BYTES = 8
+# Converting the items and the answer is not the solver's time.
+_CONVERSION_SECONDS, _CONVERSION_SECONDS_AN_ITEM = 0.02, 2e-7
 
 
-@dataclass(frozen=True)
-class Call(Load):
-    items: IntegerArray
+class Call(NamedTuple):
+    """`options` add to those that the solver was loaded with."""
+
+    items: list[int] | IntegerArray
     target: int | None
-    eps: float
+    eps: Any
     seed: int
-    memory_limit: int
+    options: Mapping[str, Any] = {}
 
 
-@dataclass(frozen=True)
-class Outcome:
-    """A row's status, or `refused` for a program that is no solver.
+class Limits(NamedTuple):
+    """For each call. A batch ends early once it has taken `turn` seconds."""
 
-    A call that is `ok` but has no indices returned something that is not a subset.
+    seconds: float = math.inf
+    memory: float = math.inf
+    turn: float = 0
+    # What a bundled solver may plan to use, if that is less than `memory`. It refuses beyond this.
+    table_bytes: float = math.inf
+
+    def seconds_for(self, call: Call) -> float:
+        return self.seconds + _CONVERSION_SECONDS + len(call.items) * _CONVERSION_SECONDS_AN_ITEM
+
+
+class Batch(NamedTuple):
+    """Metering gives steady times and peak memory, and costs ten times what a small call does.
+
+    A `probe` is a function that the worker calls in place of the solver.
+    """
+
+    load: Load
+    calls: Sequence[Call]
+    limits: Limits = Limits()
+    metered: bool = False
+    probe: Callable[[Call], object] | None = None
+
+
+class Declared(NamedTuple):
+    guarantee: str
+    partition_only: bool
+    randomised: bool
+
+
+class Outcome(NamedTuple):
+    """`status` is that of a row, `invalid` for no subset, or `refused` for bad input.
+
+    `value` is a load's `Declared`, a probe's result, or the traceback of an error.
     """
 
     status: str
     reason: str = ""
-    guarantee: str = ""
-    seconds: float | None = None
+    seconds: float = 0
     peak_bytes: int | None = None
     yardstick_seconds: float | None = None
     indices: Int64Array | None = None
-    stats: Stats = field(default_factory=dict)
+    total: int = 0
+    upper_bound: int = 0
+    stats: Stats | None = None
+    value: Any = None
+    last: bool = True
     left_running: bool = False
-    # An error that a signal from outside would explain.
-    stopped: bool = False
+    # An error that may be no fault of the solver, such as a signal from outside.
+    in_doubt: bool = False
 
 
-def framed(message: Load | Outcome) -> bytes:
-    body = pickle.dumps(message, pickle.HIGHEST_PROTOCOL)
-    return len(body).to_bytes(HEADER_BYTES) + body
+def timed_out(limits: Limits, seconds: float) -> Outcome:
+    return Outcome("timeout", f"over the time limit of {spell_seconds(limits.seconds)}", seconds)
+
+
+def out_of_memory(limits: Limits, seconds: float) -> Outcome:
+    return Outcome("memory", f"over the memory limit of {spell_bytes(limits.memory)}", seconds)

@@ -1,182 +1,201 @@
-"""Hold one worker process to its limits, and start another when it is lost."""
+"""The one policy for time limits, memory limits, warm-up and killing.
 
-import dataclasses
+- At its time limit a call is interrupted. If it has not ended half a second later, or if it passes
+  its memory limit, the worker is killed with all that it started.
+- A solver is warmed up once in each worker, before any call that has a time limit.
+- An error that a signal or an earlier interruption would explain is tried again in a new worker.
+- A worker is replaced if a solver leaves something running or leaks memory, and is never metered
+  after an interruption.
+"""
+
+import contextlib
+import math
 import pickle
-import select
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 
-from harness.common.units import spell_bytes, spell_seconds
 from harness.execution.worker.process import WorkerProcess
-from harness.execution.worker.protocol import HEADER_BYTES, Call, Outcome, framed
-from harness.experiment.program import Load, Program
+from harness.execution.worker.protocol import (
+    Batch,
+    Call,
+    Declared,
+    Limits,
+    Outcome,
+    out_of_memory,
+    timed_out,
+)
+from harness.experiment.program import Load
 
-_POLL_SECONDS = 0.02
-_GRACE_SECONDS, _GRACE_SECONDS_AN_ITEM = 0.25, 2e-7
+_POLL_SECONDS, _GRACE_SECONDS = 0.02, 0.5
 # The worker holds copies of the instance besides what the solver takes.
 _SPARE_BYTES, _SPARE_BYTES_AN_ITEM = 2**25, 100
 # The first import of a bundled solver may compile it.
-_BUNDLED_LOAD_SECONDS, _LEAST_LOAD_SECONDS, _LEAST_LOAD_BYTES = 900, 20, 2 * 10**9
+_BUNDLED_LOAD_SECONDS, _LEAST_LOAD_SECONDS, _LEAST_LOAD_BYTES = 900, 60, 2 * 10**9
 # Our solvers compile on import, so a long first call was warm for nearly all of its time.
 _BUNDLED_WARM_SECONDS = 1.0
+_SMALL_CALL, _SMALL_CALL_SECONDS = Call([31, 57, 73, 110, 139, 171, 206], None, 0.05, 0), 10
+_LEFT_RUNNING = "it left processes or threads running, which were killed"
 
 
 class AbandonedError(Exception):
-    """Whoever asked for the run no longer wants it."""
-
-
-class _LostError(Exception):
-    """The worker has ended or must be ended. The argument is the `Outcome`."""
+    """Whoever asked for the call no longer wants it."""
 
 
 class Supervisor:
-    def __init__(self, cores: Sequence[int], threads: int, abandoned: Callable[[], bool]) -> None:
-        self._cores, self._threads, self._abandoned = cores, threads, abandoned
-        self._worker: WorkerProcess | None = None
-        self._loaded: dict[tuple[Program, str], Outcome] = {}
-        self._unloadable: dict[tuple[Program, str], Outcome] = {}
-        self._loaded_bytes = 0
-        self._warm: set[tuple[Program, str]] = set()
+    """Holds one worker process, and starts another when that is lost.
 
-    def load(self, request: Load, time_limit: float, memory_limit: int) -> Outcome:
-        """Import a solver, outside every timing, and learn its guarantee."""
-        identity = _identity(request)
-        if self._worker and _poll(self._worker, select.POLLIN, 0):
-            self.close()  # It died while idle, which is no fault of the next run.
-        if known := self._loaded.get(identity) or self._unloadable.get(identity):
+    `threads` limits the numerical libraries. With `echo`, what a solver prints goes to stderr.
+    """
+
+    def __init__(
+        self,
+        cores: Sequence[int] = (),
+        threads: int | None = 1,
+        abandoned: Callable[[], bool] = lambda: False,
+        echo: bool = False,
+    ) -> None:
+        self._settings, self._abandoned = (cores, threads, echo), abandoned
+        self._worker: WorkerProcess | None = None
+        # What is known of this worker, and then what is known of the solvers in any worker.
+        self.loaded: dict[Load, Outcome] = {}
+        self._warm: set[Load] = set()
+        self._loaded_bytes, self._interrupted = 0, False
+        self.declared: dict[Load, Declared] = {}
+        self._unloadable: dict[Load, Outcome] = {}
+        self._never_warm: set[Load] = set()
+
+    def load(self, load: Load, limits: Limits) -> Outcome:
+        """Import a solver, outside every timing, and learn what it declares."""
+        if self._worker and self._worker.has_spoken(0):
+            self.close()  # It died while idle, which is no fault of the next call.
+        if known := self.loaded.get(load) or self._unloadable.get(load):
             return known
-        least = _BUNDLED_LOAD_SECONDS if request.program.bundled else _LEAST_LOAD_SECONDS
-        limits = max(time_limit, least), max(memory_limit, _LEAST_LOAD_BYTES)
-        outcome = self._ask(Load(request.program, request.options), *limits)
-        if outcome.status not in ("ok", "refused"):
-            outcome = dataclasses.replace(outcome, reason=f"while loading: {outcome.reason}")
-        if not outcome.stopped:
-            (self._loaded if outcome.status == "ok" else self._unloadable)[identity] = outcome
+        least = _BUNDLED_LOAD_SECONDS if load.program.bundled else _LEAST_LOAD_SECONDS
+        roomy = Limits(max(limits.seconds, least), max(limits.memory, _LEAST_LOAD_BYTES))
+        (outcome,) = self._exchange(load, [_SMALL_CALL], roomy)
+        if self._worker:
+            self._worker.list_family()
+            self._loaded_bytes = self._worker.resident()
+        if outcome.status == "ok":
+            self.declared[load] = outcome.value
+        elif outcome.status != "refused":
+            outcome = outcome._replace(reason=f"while loading: {outcome.reason}")
+        if not outcome.in_doubt:
+            (self.loaded if outcome.status == "ok" else self._unloadable)[load] = outcome
         return outcome
 
-    def call(self, request: Call, time_limit: float) -> Outcome:
-        """Make one measured call. A solver's first call in a worker is a warm-up."""
-        outcome = self._call(request, time_limit)
-        if not outcome.stopped:
-            return outcome
+    def outcomes(self, batch: Batch) -> Iterator[Outcome]:
+        """The outcome of the first call, and of as many more as fit into the batch's turn."""
+        with contextlib.closing(self._attempt(batch)) as attempt:
+            for place, outcome in enumerate(attempt):
+                if outcome.in_doubt:
+                    again = batch._replace(calls=[batch.calls[place]])
+                    break
+                yield outcome
+            else:
+                return
         # A batch system that ends a job signals all its processes. That must not become a row.
-        self.close()  # The worker may have a signal of its own on the way.
-        return self._call(request, time_limit)
+        self.close()
+        yield from self._attempt(again)
+
+    def warm_up(self, batch: Batch) -> list[Outcome]:
+        """Warm a loaded solver up, if it is cold. Return any outcome that counts as the call's.
+
+        A metered call warms up on its own input, whose caches matter. Otherwise only what a user's
+        solver imports or compiles in its first call does, and a small input serves for that.
+        """
+        load, limits = batch.load, batch.limits
+        if load in self._warm or load.program.command or limits.seconds == math.inf:
+            return []
+        if batch.metered:
+            (outcome,) = self._exchange(batch._replace(calls=batch.calls[:1]), batch.calls, limits)
+            if outcome.status != "ok":
+                return [outcome]
+            self._warm.add(load)
+            long = load.program.bundled and outcome.seconds > _BUNDLED_WARM_SECONDS
+            return [outcome] if long else []
+        if not (load.program.bundled or load in self._never_warm):
+            small = Batch(load, [_SMALL_CALL], limits._replace(seconds=_SMALL_CALL_SECONDS))
+            (outcome,) = self._exchange(small, small.calls, small.limits)
+            if self._interrupted or not self._worker:
+                self._never_warm.add(load)
+                self.close()
+                if (loaded := self.load(load, limits)).status != "ok":
+                    return [loaded]
+        self._warm.add(load)
+        return []
 
     def close(self) -> None:
-        worker, self._worker = self._worker, None
-        self._loaded.clear()
+        worker, self._worker, self._interrupted = self._worker, None, False
+        self.loaded.clear()
         self._warm.clear()
         if worker:
             worker.stop()
-            worker.channel.close()
 
-    def _call(self, request: Call, time_limit: float) -> Outcome:
-        loaded = self.load(request, time_limit, request.memory_limit)
+    def _attempt(self, batch: Batch) -> Generator[Outcome, None, None]:
+        loaded = self.load(batch.load, batch.limits)
         if loaded.status != "ok":
-            status = "error" if loaded.status == "refused" else loaded.status
-            return dataclasses.replace(loaded, status=status)
-        outcome = self._ask(request, time_limit, request.memory_limit)
-        if outcome.indices is not None and _identity(request) not in self._warm:
-            self._warm.add(_identity(request))
-            long = request.program.bundled and (outcome.seconds or 0) > _BUNDLED_WARM_SECONDS
-            if not (long or request.program.command):
-                outcome = self._ask(request, time_limit, request.memory_limit)
-        if self._worker and self._worker.resident() - self._loaded_bytes > request.memory_limit / 2:
-            self.close()  # Or a leak would get a fresh limit with every run.
-        if outcome.left_running:
-            self.close()
-            notes = [outcome.reason, "it left processes or threads running, which were killed"]
-            outcome = dataclasses.replace(outcome, reason="; ".join(filter(None, notes)))
-        if (outcome.seconds or 0) > time_limit:
-            outcome = _timeout(time_limit)
-        elif (outcome.peak_bytes or 0) > request.memory_limit:
-            outcome = _out_of_memory(request.memory_limit)
-        return dataclasses.replace(outcome, guarantee=loaded.guarantee)
+            yield loaded
+            return
+        counted = self.warm_up(batch)
+        for outcome in counted or self._exchange(batch, batch.calls, batch.limits):
+            yield self._tidied_after(outcome, batch) if outcome.last else outcome
 
-    def _ask(self, request: Load, time_limit: float, memory_limit: int) -> Outcome:
-        if self._worker is None:
-            self._worker = WorkerProcess(
-                "harness.execution.worker.calls", self._cores, self._threads
-            )
-            self._worker.channel.setblocking(False)
-        worker, message = self._worker, framed(request)
-        count = len(request.items) if isinstance(request, Call) else 0
-        try:
-            check = self._watch(worker, time_limit, memory_limit, count)
-            outcome = _exchange(worker, message, check)
-        except _LostError as lost:
+    def _tidied_after(self, outcome: Outcome, batch: Batch) -> Outcome:
+        held = self._worker.resident() - self._loaded_bytes if self._worker else 0
+        # A leak would otherwise get a fresh limit with every batch.
+        if (
+            outcome.left_running
+            or held > batch.limits.memory / 2
+            or (batch.metered and self._interrupted)
+        ):
             self.close()
-            outcome = lost.args[0]
-        except (EOFError, ConnectionError):
-            ending = worker.stop()
-            self.close()
-            return Outcome("error", str(ending), stopped=ending.is_stop)
-        except BaseException:
-            self.close()
-            raise
-        if not isinstance(request, Call) and self._worker:
-            worker.list_family()
-            self._loaded_bytes = worker.resident()
+        if outcome.left_running and outcome.status not in ("timeout", "memory"):
+            return outcome._replace(reason="; ".join(filter(None, [outcome.reason, _LEFT_RUNNING])))
         return outcome
 
-    def _watch(
-        self, worker: WorkerProcess, time_limit: float, memory_limit: int, count: int
-    ) -> Callable[[], None]:
-        """A check to call often, which raises when a limit is passed."""
-        polled = time.monotonic()
-        deadline = polled + time_limit + _GRACE_SECONDS + count * _GRACE_SECONDS_AN_ITEM
-        ceiling = worker.resident() + memory_limit + _SPARE_BYTES + count * _SPARE_BYTES_AN_ITEM
+    def _exchange(
+        self, request: Load | Batch, calls: Sequence[Call], limits: Limits
+    ) -> Iterator[Outcome]:
+        worker = self._worker = self._worker or WorkerProcess(*self._settings)
+        spare = _SPARE_BYTES + max(len(call.items) for call in calls) * _SPARE_BYTES_AN_ITEM
+        ceiling, is_idle = worker.resident() + limits.memory + spare, False
+        try:
+            worker.send(request)
+            for call in calls:
+                outcome = self._awaited(worker, limits, limits.seconds_for(call), ceiling)
+                if outcome.status == "error" and self._interrupted:
+                    outcome = outcome._replace(in_doubt=True)
+                self._interrupted |= outcome.status == "timeout"
+                is_idle = outcome.last
+                if worker.ending:
+                    self.close()
+                yield outcome
+                if is_idle:
+                    return
+        finally:
+            if not is_idle and self._worker is worker:
+                self.close()
 
-        def check() -> None:
-            nonlocal polled
-            now = time.monotonic()
-            if now - polled < _POLL_SECONDS / 2:
-                return
-            polled = now
+    def _awaited(
+        self, worker: WorkerProcess, limits: Limits, allowed: float, ceiling: float
+    ) -> Outcome:
+        start = time.monotonic()
+        while not worker.has_spoken(_POLL_SECONDS):
+            seconds = time.monotonic() - start
             if self._abandoned():
                 raise AbandonedError
-            if worker.resident(relist=True) > ceiling:
-                raise _LostError(_out_of_memory(memory_limit))
-            if now > deadline:
-                raise _LostError(_timeout(time_limit))
-
-        return check
-
-
-def _exchange(worker: WorkerProcess, message: bytes, check: Callable[[], None]) -> Outcome:
-    unsent, reply = memoryview(message), bytearray()
-    while True:
-        events = _poll(worker, select.POLLIN | (select.POLLOUT if unsent else 0), _POLL_SECONDS)
-        if events & select.POLLOUT and unsent:
-            unsent = unsent[worker.channel.send(unsent) :]
-        if events & ~select.POLLOUT:
-            if not (chunk := worker.channel.recv(2**18)):
-                raise EOFError
-            reply += chunk
-            if len(reply) - HEADER_BYTES >= int.from_bytes(reply[:HEADER_BYTES]):
-                break
-        check()
-    try:
-        outcome: Outcome = pickle.loads(reply[HEADER_BYTES:])
-    except Exception:
-        raise _LostError(Outcome("error", "the solver wrote into the worker's channel")) from None
-    return outcome
-
-
-def _poll(worker: WorkerProcess, events: int, seconds: float) -> int:
-    poller = select.poll()
-    poller.register(worker.channel, events)
-    return sum(happened for _, happened in poller.poll(seconds * 1000))
-
-
-def _identity(request: Load) -> tuple[Program, str]:
-    return request.program, repr(request.options)
-
-
-def _timeout(limit: float) -> Outcome:
-    return Outcome("timeout", f"over the time limit of {spell_seconds(limit)}")
-
-
-def _out_of_memory(limit: int) -> Outcome:
-    return Outcome("memory", f"over the memory limit of {spell_bytes(limit)}")
+            is_large = worker.resident(relist=True) > ceiling
+            if is_large or seconds > allowed + _GRACE_SECONDS:
+                worker.stop()
+                return (out_of_memory if is_large else timed_out)(limits, seconds)
+        try:
+            message = worker.channel.recv_bytes()
+        except (EOFError, OSError, MemoryError):
+            seconds, ending = time.monotonic() - start, worker.stop()
+            return Outcome("error", str(ending), seconds, in_doubt=ending.is_stop)
+        try:
+            return Outcome(*pickle.loads(message))
+        except Exception:
+            worker.stop()
+            return Outcome("error", "the solver wrote into the worker's channel")

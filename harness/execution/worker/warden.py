@@ -5,7 +5,6 @@ It then prints the worker's exit status and last words as JSON.
 
 import contextlib
 import ctypes
-import importlib
 import json
 import os
 import resource
@@ -17,17 +16,18 @@ from typing import NoReturn
 
 import psutil
 
+from harness.execution.worker.endings import STOP_SIGNALS
+
 _PR_SET_PDEATHSIG, _PR_SET_CHILD_SUBREAPER = 1, 36
 _KEPT_BYTES = 2000
-STOP_SIGNALS = (signal.SIGTERM, signal.SIGHUP, signal.SIGINT)
 
 
-def main(module: str, channel: int, cores: list[int]) -> NoReturn:
+def main(channel: int, echo: int, *cores: int) -> NoReturn:
     _prctl(_PR_SET_CHILD_SUBREAPER, 1)
     errors, errors_inlet = os.pipe()
     worker = os.fork()
     if worker == 0:
-        _become_worker(module, channel, errors_inlet, cores)
+        _become_worker(channel, None if echo else errors_inlet, cores)
     os.close(errors_inlet)
     status, last_words = _watch(worker, errors)
     _kill_descendants(worker)
@@ -42,7 +42,8 @@ def _prctl(option: int, value: int) -> None:
         ctypes.CDLL(None).prctl(option, *map(ctypes.c_ulong, (value, 0, 0, 0)))
 
 
-def _become_worker(module: str, channel: int, errors: int, cores: list[int]) -> NoReturn:
+def _become_worker(channel: int, errors: int | None, cores: tuple[int, ...]) -> NoReturn:
+    """With no pipe for `errors`, all that it prints goes to the harness's standard error."""
     try:
         os.setpgid(0, 0)
         # Whatever the harness's shell ignores, a stop ends the worker and is no solver's exception.
@@ -54,10 +55,11 @@ def _become_worker(module: str, channel: int, errors: int, cores: list[int]) -> 
         if cores and sys.platform == "linux":
             os.sched_setaffinity(0, cores)
         nothing = os.open(os.devnull, os.O_RDWR)
-        for source, stream in ((nothing, 0), (nothing, 1), (errors, 2)):
+        for stream, source in enumerate((nothing, nothing, errors) if errors else (nothing, 2)):
             os.dup2(source, stream)
         os.set_inheritable(channel, False)
-        serve = importlib.import_module(module).serve
+        from harness.execution.worker.calls import serve
+
         # Bytecode is matched by size and whole seconds, and so can outlive a user's quick edit.
         sys.dont_write_bytecode = True
         sys.set_int_max_str_digits(0)

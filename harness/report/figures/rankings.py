@@ -8,9 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
+from harness.analysis.claims import is_featured
 from harness.analysis.rankings import Grid
 from harness.common.units import spell_power, spell_seconds
-from harness.paper.prior_schemes import PAPER
 from harness.report.figures.style import Look, log_axis, shortened
 
 MOST_MAPS = 4
@@ -37,7 +37,7 @@ def _draw_map(axes: Axes, grid: Grid, looks: Mapping[str, Look]) -> None:
             best = ranked[0]
             colour, lines = looks[best].colour, [shortened(best, 18), spell_seconds(times[best])]
             if len(ranked) > 1:
-                other = PAPER if PAPER in ranked[1:] else ranked[1]
+                other = next(filter(is_featured, ranked[1:]), ranked[1])
                 lines.append(f"{shortened(other, 15)}: {times[other] / times[best]:.1f}x")
         axes.add_patch(Rectangle((x - 0.49, y - 0.48), 0.98, 0.96, color=colour, alpha=0.3, lw=0))
         axes.text(x, y, "\n".join(lines), ha="center", va="center", fontsize=8.5)

@@ -13,12 +13,12 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.transforms import ScaledTranslation
 
+from harness.analysis.claims import is_featured
 from harness.analysis.crossovers import Crossover, crossover
 from harness.analysis.curves import EPS_AXIS, Curve, Panel
 from harness.analysis.exponents import local_slopes, typical
 from harness.analysis.fits_table import host_note
 from harness.common.units import spell_power
-from harness.paper.prior_schemes import PAPER
 from harness.report.figures.style import GUIDE, Look, log_axis, shortened
 from harness.results.table import STAT_PREFIX
 
@@ -188,10 +188,10 @@ def _draw_guides(axes: Axes, plot: Plot) -> None:
 
 
 def _crossover(curves: list[Curve]) -> Crossover | None:
-    """The one to mark: the last that was measured, of the paper's scheme if it is there."""
+    """The one to mark: the last that was measured, of a featured solver if there is one."""
     promising = [curve for curve in curves if curve.guarantee in ("strong", "weak")]
     promising = [curve for curve in promising if not curve.has_options]
     pairs = list(combinations(promising, 2))
-    pairs = [pair for pair in pairs if PAPER in (pair[0].solver, pair[1].solver)] or pairs
+    pairs = [pair for pair in pairs if any(is_featured(c.solver) for c in pair)] or pairs
     found = [c for pair in pairs if (c := crossover(*pair)) and c.kind == "measured"]
     return max(found, key=lambda crossing: crossing.size, default=None)

@@ -10,17 +10,15 @@ from pathlib import Path
 from typing import Any, Literal
 
 import matplotlib as mpl
-import numpy as np
 import seaborn as sns
 from matplotlib.axes import Axes
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
 from harness.common.files import write_atomically
+from harness.common.text import printable
 from harness.common.units import spell_power
-from harness.report.figures.palette import png_of
 from solvers.registry import BUNDLED
 
 FORMATS = ("png", "svg", "pdf")
@@ -69,8 +67,7 @@ class Look:
 def looks_of(solvers: Iterable[str]) -> dict[str, Look]:
     """A bundled solver looks the same in every folder. Others take the looks that are left."""
     present = set(solvers)
-    bundled = dict.fromkeys(["clmz", "kmps", *BUNDLED])
-    places = {name: place for place, name in enumerate(bundled) if name in present}
+    places = {name: place for place, name in enumerate(BUNDLED) if name in present}
     free = (place for place in itertools.count(2) if place not in places.values())
     places |= {name: next(free) for name in sorted(present - places.keys())}
     return {
@@ -99,14 +96,12 @@ def theme() -> Iterator[None]:
 def save(figure: Figure, stem: Path) -> None:
     """Write PNG, SVG and PDF, without dates, so that the same data gives the same files."""
     stem.parent.mkdir(exist_ok=True)
-    canvas = FigureCanvasAgg(figure)
     figure.set_dpi(_DPI)
-    canvas.draw()  # type: ignore[no-untyped-call]
-    pixels = np.asarray(canvas.buffer_rgba())  # type: ignore[no-untyped-call]
-    write_atomically(Path(f"{stem}.png"), png_of(pixels, exact=[*_COLOURS, _GRID]))
+    figure.draw_without_rendering()
     figure.set_layout_engine(None)  # Laying out is the slow part, and once is enough.
-    for suffix, date in (("svg", "Date"), ("pdf", "CreationDate")):
-        figure.savefig(drawing := io.BytesIO(), format=suffix, metadata={date: None})
+    for suffix in FORMATS:
+        date = "CreationDate" if suffix == "pdf" else "Date"
+        figure.savefig(drawing := io.BytesIO(), format=suffix, dpi=_DPI, metadata={date: None})
         write_atomically(Path(f"{stem}.{suffix}"), drawing.getvalue())
 
 
@@ -131,5 +126,5 @@ def _widen_flat_axes(axes: Axes) -> None:
 
 
 def shortened(name: str, most: int = 40) -> str:
-    text = "".join(filter(str.isprintable, name))
+    text = printable(name)
     return text if len(text) <= most else f"{text[: most // 2]}…{text[1 - most // 2 :]}"

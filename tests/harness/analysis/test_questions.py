@@ -77,3 +77,9 @@ def test_the_ablation_sets_a_variant_beside_its_plain_solver():
     variant = made_up_rows("half", lambda x: 4e-9 * x**2, method="kmps", options='{"a": false}')
     (row,) = ablation(panels_of(made_up_frame(KMPS, variant))).itertuples()
     assert (row.Variant, row.At, row.Ratio) == ("half", "1/eps = 1e6", "4.00")
+
+
+def test_a_users_solver_is_answered_for_beside_one_that_states_a_near_linear_bound():
+    linear = [made_up_rows(name, lambda x: 1e-6 * x) for name in ("clmz", "mine.py")]
+    assert answers(*linear, KMPS)[0].verdict == "clmz: yes on lattice. mine.py: yes on lattice."
+    assert answers(KMPS)[0].verdict == "kmps: no on lattice."

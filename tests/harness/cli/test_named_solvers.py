@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from harness.verify.messages import Limits
+from harness.execution.worker.protocol import Limits
 from harness.verify.pool import Pool
 from harness.verify.searches import Search
 

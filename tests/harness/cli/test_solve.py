@@ -7,6 +7,7 @@ from click.testing import CliRunner
 from generators import generate
 from generators.readers import FORMATS
 from harness.cli import main
+from tests.harness.lab import SUMBENCH
 
 BILLS = "name,amount\n=cmd(),0.10\n@home,0.20\n-x,0.70\n+\x1b[1m,-0.45\n"
 
@@ -118,3 +119,20 @@ def test_generate_refuses_bad_usage(flags):
 def test_help_names_every_format():
     text = sumbench("solve", "--help").stdout
     assert [name for name in FORMATS if name not in text] == []
+
+
+def test_a_users_solver_is_heard_on_stderr_and_cannot_take_the_command_down(lab):
+    body = "print('thinking'); subprocess.Popen(['sleep', '600'])\n"
+    lab.solver("mine.py", body + "return [ctypes.string_at(0) if seed == 1 else 0 // (2 - seed)]")
+    lab.write("items.txt", "3\n50\n60\n")
+    ends = []
+    for seed in "012":
+        process = lab.start(
+            SUMBENCH, "solve", "items.txt", "--solver", "mine.py", "--json", "--seed", seed
+        )
+        ends.append((*process.communicate(), process.returncode))
+    assert [status for _, _, status in ends] == [0, 1, 1]
+    assert json.loads(ends[0][0])["total"] == 3
+    assert ends[0][1].count("thinking") == 1
+    assert "SIGSEGV" in ends[1][1]
+    assert 'mine.py", line 6' in ends[2][1]

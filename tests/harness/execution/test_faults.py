@@ -33,6 +33,7 @@ FAULTS = {
         "50 MB",
     ),
     "changes its input": ("items[:] = [0] * len(items); return range(12)", "violation", "changed"),
+    "writes into the channel": ("os.write(int(sys.argv[2]), bytes(9))", "error", "channel"),
     "returns nonsense": ("return 'forty-two'", "invalid", "expected a list of indices"),
     "returns an index twice": ("return [1, 1]", "invalid", "twice"),
     "declines": ("raise NotImplementedError('too many items')", "unsupported", "too many items"),

@@ -7,8 +7,9 @@ from importlib.machinery import EXTENSION_SUFFIXES
 
 import pytest
 
+from _sumbench_imports import PACKAGES
 from harness.common.errors import HarnessError
-from harness.common.fingerprint import PACKAGES, PROJECT, module_digest
+from harness.common.fingerprint import PROJECT, module_digest
 from harness.experiment.named_solvers import resolve
 from harness.experiment.schema import SolverEntry
 
@@ -20,6 +21,7 @@ def named(lab, name, **settings):
 def test_an_installed_copy_has_the_digests_of_the_checkout(lab):
     for package in PACKAGES:
         shutil.copytree(PROJECT / package, lab.folder / package, ignore=lambda *_: ["__pycache__"])
+    shutil.copy(PROJECT / "_sumbench_imports.py", lab.folder)
     lab.write("numba.py", "raise SystemExit('a library beside ours is no part of a solver')")
     code = "from harness.common.fingerprint import *; print(PROJECT, module_digest('solvers.auto'))"
     printed = subprocess.check_output([sys.executable, "-c", code], text=True)

@@ -1,9 +1,9 @@
 import pytest
 
-from harness.cli.reproduce import PROFILES
 from harness.common.units import parse_bytes, parse_seconds
 from harness.experiment.plan import plan
 from harness.experiment.schema import read_experiment
+from harness.paper.reproduce import PROFILES, Extras
 
 TOP = 'solvers = ["greedy"]\neps = [0.1]\n'
 BLOCK = '[[instances]]\nfamily = "pthree"\nn = 9\n'
@@ -78,6 +78,8 @@ def test_units():
 
 @pytest.mark.parametrize("profile", ["smoke", "quick", "full"])
 def test_bundled_experiments_race_the_two_schemes(profile):
-    runs = plan(read_experiment(PROFILES / f"{profile}.toml"), PROFILES)
+    experiment = read_experiment(PROFILES / f"{profile}.toml")
+    assert Extras.model_validate(experiment.reproduce).verify > 0
+    runs = plan(experiment, PROFILES)
     raced = {run.solver.label for run in runs if run.source.family == "lattice"}
     assert {"clmz", "kmps"} <= raced

@@ -1,13 +1,10 @@
-import io
 import math
 
-import numpy as np
 import pytest
 from matplotlib.colors import to_rgb
 from PIL import Image
 
 from harness.analysis.curves import panels_of
-from harness.report.figures.palette import TOLERANCE, png_of
 from harness.report.figures.scaling import Plot, scaling_figure
 from harness.report.figures.style import looks_of, save, theme
 from solvers.registry import BUNDLED
@@ -33,21 +30,10 @@ def test_saved_files_keep_each_colour_and_a_font_that_publishers_take(tmp_path):
     with theme():
         save(drawn(*groups), tmp_path / "plot")
     with Image.open(tmp_path / "plot.png") as picture:
-        assert picture.mode == "P"
-        colours = {colour for _, colour in picture.convert("RGB").getcolors()}
+        colours = {colour for _, colour in picture.convert("RGB").getcolors(2**24)}
     for look in looks_of(BUNDLED).values():
         assert tuple(round(255 * part) for part in to_rgb(look.colour)) in colours
     assert b"/Type3" not in (tmp_path / "plot.pdf").read_bytes()
-
-
-@pytest.mark.parametrize("brightest", [100, 255])
-def test_a_palette_moves_no_pixel_far(brightest):
-    pixels = np.random.default_rng(0).integers(brightest + 1, size=(60, 70, 4), dtype=np.uint8)
-    pixels[..., 3], pixels[5, 6, :3] = 255, (1, 2, 3)
-    with Image.open(io.BytesIO(png_of(pixels, exact=["#010203"]))) as picture:
-        moved = np.abs(np.asarray(picture.convert("RGBA")).astype(int) - pixels)
-    assert moved.max() <= TOLERANCE
-    assert not moved[5, 6].any()
 
 
 def test_a_line_breaks_at_a_size_that_did_not_finish():

@@ -56,7 +56,7 @@ def test_a_report_is_self_contained_and_keeps_names_as_text(tmp_path, sumbench):
         f"{name}.{suffix}" for name in ("time-eps", "allowance") for suffix in ("png", "svg", "pdf")
     }
     assert pd.read_csv(folder / "fits.csv").solver.tolist() == ["'" + HOSTILE]
-    escaped = r"\$\textbackslash{}frac\{ \& 100\%\_"
+    escaped = r"\$\textbackslash frac\{ \& 100\%\_"
     assert escaped in (folder / "tables" / "exponents.tex").read_text()
 
 
@@ -64,7 +64,10 @@ def test_the_latex_tables_compile_with_booktabs_alone(tmp_path):
     groups = [made_up_rows(name, lambda x: 1e-6 * x) for name in ("clmz", "kmps", HOSTILE, "[*\a")]
     runs = made_up_frame(*groups)
     frames = [paper_table(SUBSET_SUM, panels_of(runs)), outcomes(runs)]
-    export([Table(f"t{place}", "", frame) for place, frame in enumerate(frames)], tmp_path)
+    export(
+        [Table(f"t{place}", "", frame, "Stated bound") for place, frame in enumerate(frames)],
+        tmp_path,
+    )
     assert r"$\tilde{O}(n + 1/\varepsilon^{5/3})$" in (tmp_path / "t0.tex").read_text()
     if not shutil.which("pdflatex"):
         pytest.skip("needs pdflatex")

@@ -14,11 +14,12 @@ from click.testing import CliRunner
 import generators
 import harness
 from harness.cli import main
+from harness.execution.worker.protocol import Limits
 from harness.verify.campaign import Plan, run_campaign
-from harness.verify.messages import Limits
+from harness.verify.kinds import KINDS, SIDES
 from harness.verify.pace import Pace
 from harness.verify.pool import Pool
-from harness.verify.searches import KINDS, SIDES, Search
+from harness.verify.searches import Search
 from harness.verify.shrinking import shrink
 from harness.verify.summary import summary_row
 from tests import sample_solvers

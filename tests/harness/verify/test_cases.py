@@ -7,12 +7,15 @@ import pytest
 
 from generators import write_instance
 from harness.checking.oracles import bracket
-from harness.paper.checks import MissRate
+from harness.execution.worker.protocol import Outcome
+from harness.experiment.program import Load, Program
+from harness.paper.checks import SUMS, definition_3_fault
 from harness.verify import constructed, small
 from harness.verify.cases import Case
-from harness.verify.findings import Finding, definition_3_fault, examine
-from harness.verify.messages import Reply, Subject
+from harness.verify.findings import Finding, examine
+from harness.verify.kinds import MissRate
 from harness.verify.pace import Pace
+from harness.verify.pool import Subject
 from harness.verify.summary import replay_line
 from tests.brute_force import instance_of, optimum
 
@@ -69,7 +72,7 @@ def test_a_fault_in_the_approximate_sums_has_a_line_that_replays_it(tmp_path, ca
     case = Case("example", [40, 70], 100, 0.001, 5, options={"colour_coding": "always"})
     write_instance(case.instance, tmp_path / "it's.txt")
     line = replay_line(
-        "clmz", Finding(case, "sums", "violation", "sums", "", 0), tmp_path / "it's.txt"
+        "clmz", Finding(case, SUMS, "violation", "sums", "", 0), tmp_path / "it's.txt"
     )
     exec(shlex.split(line)[2])
     assert capsys.readouterr().out == "[0, 40, 70]\n"
@@ -77,11 +80,12 @@ def test_a_fault_in_the_approximate_sums_has_a_line_that_replays_it(tmp_path, ca
 
 def test_an_upper_bound_below_the_optimum_is_a_fault():
     subject, case = (
-        Subject("kmps", "kmps", "strong", False, False, True),
+        Subject("kmps", "kmps", Load(Program("kmps", ""), {}), "strong", False, False),
         Case("", [9, 10], 10, 0.2, 0),
     )
     faults = [
-        examine(subject, "solve", case, Reply("ok", answer=([0], b, True))).fault for b in (9, 10)
+        examine(subject, None, case, Outcome("ok", indices=[0], upper_bound=b)).fault
+        for b in (9, 10)
     ]
     assert faults == ["bound", ""]
 

@@ -1,0 +1,89 @@
+"""`run` and `verify` as Python calls them: loose arguments in, and a report drawn at the end."""
+
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from harness.common.files import as_path
+from harness.execution.runner import measure
+from harness.experiment.plan import plan
+from harness.experiment.schema import Count, Strict, Text, parse_experiment, parsed, read_experiment
+from harness.results.folder import claim
+from harness.results.table import load_results
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from harness.verify.summary import Campaign
+
+
+class _RunSettings(Strict):
+    jobs: Count
+    scheduler: Text | None
+
+
+def run(
+    experiment: str | PathLike[str] | Mapping[str, Any],
+    out: str | PathLike[str],
+    *,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    report: bool = True,
+    retry_errors: bool = False,
+) -> "pd.DataFrame":
+    """Run an experiment file, or a mapping of the same shape, and return the table of runs.
+
+    A mapping may hold plain functions as solvers, paths, and NumPy arrays and scalars.
+    Rows that `out` already holds are not run again, except, with `retry_errors`, those whose
+    status is `error`. `report=False` leaves out fits and figures.
+    """
+    folder = as_path(out, "out")
+    settings = parsed(_RunSettings, {"jobs": jobs, "scheduler": scheduler or None}, "run")
+    if isinstance(experiment, Mapping):
+        described, home = parse_experiment(experiment), Path.cwd()
+    else:
+        file = as_path(experiment, "an experiment that is no mapping")
+        described, home = read_experiment(file), file.absolute().parent
+    runs = plan(described, home)
+    with claim(folder):
+        measure(described, runs, folder, settings.jobs, settings.scheduler, retry_errors)
+        return _reported(folder) if report else load_results(folder)
+
+
+def verify(
+    solvers: Any = None,
+    out: str | PathLike[str] = "results/local-verify",
+    *,
+    time: float | str | None = None,
+    cases: int | Mapping[str, int] | None = None,
+    seed: int = 0,
+    guarantee: str | None = None,
+    experiment: str | PathLike[str] | None = None,
+    jobs: int | None = None,
+    timeout: float | str | None = None,
+    rows: int = 1000,
+    report: bool = True,
+) -> "Campaign":
+    """Hunt for instances on which a solver breaks its guarantee, and store them in `out`.
+
+    `solvers` is a name, a path or a function, or a list of them; by default, every bundled solver.
+    `guarantee` is what the functions promise. The other keywords are the flags of the command.
+    The result has a record for each solver, and `failed`. It prints as the command's summary.
+    """
+    from harness.verify import folder, request, summary
+
+    given = {"solvers": solvers, "time": time, "cases": cases, "seed": seed, "guarantee": guarantee}
+    given |= {"experiment": experiment, "jobs": jobs, "timeout": timeout, "rows": rows}
+    place = as_path(out, "out")
+    records = folder.verify(request.plan_of(given), place)
+    if report:
+        with claim(place):
+            _reported(place)
+    return summary.Campaign(records, place)
+
+
+def _reported(folder: Path) -> "pd.DataFrame":
+    from harness.report import write_report  # Matplotlib is slow to import.
+
+    return write_report(folder).runs

@@ -1,0 +1,110 @@
+"""The kinds of case that every solver gets, and the checks that a solver can add to them."""
+
+import functools
+import pkgutil
+from collections import Counter
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from scipy.special import bdtrc
+
+from harness.execution.worker.protocol import Call
+from harness.verify.cases import Case
+from harness.verify.constructed import constructed_batch
+from harness.verify.pool import Pool, Subject
+from harness.verify.small import small_batch
+from solvers.registry import BUNDLED
+
+SIDES = ("shortfall", "overshoot")
+# The chance, for one measurement, of accusing a solver that keeps its bound.
+_FALSE_ALARM = 1e-9
+
+
+@dataclass(frozen=True)
+class Probe:
+    """A call other than `solve`. The worker runs `call`, and `fault` says what is wrong with that.
+
+    `replay` is Python code that repeats it on an instance `i`.
+    """
+
+    name: str
+    call: Callable[[Call], object]
+    fault: Callable[[Case, Any], str]
+    replay: Callable[[Case], str]
+
+
+@dataclass(frozen=True)
+class Kind:
+    """`weight` is its share of the time, and `per_small` how many it gets for each small case."""
+
+    weight: float
+    per_small: float
+    # From the seed and the batch's number. With none, the adversary makes the cases.
+    batch: Callable[[int, int], list[Case]] | None = None
+    # Its time limit, as a multiple of that for a small case.
+    patience: float = 1
+    table_bytes: int = 2**24
+    probe: Probe | None = None
+    # The column of the summary that counts it, if it is a solver's own kind.
+    column: str = ""
+    # Whether its cases allow the solver to miss by chance. Such misses are counted, and no fault.
+    allows_misses: bool = False
+
+
+@dataclass(frozen=True)
+class MissRate:
+    what: str
+    trials: int
+    misses: int
+    stated_bound: float
+
+    @property
+    def broken(self) -> bool:
+        """Whether so many misses are all but impossible under the stated bound."""
+        chance = bdtrc(self.misses - 1, self.trials, self.stated_bound) if self.misses else 1
+        return bool(chance < _FALSE_ALARM)
+
+
+@dataclass(frozen=True)
+class Checks:
+    """What a solver's entry in the registry names. `miss_rates` are printed under `topic`.
+
+    They are measured last, from the seed and the tally of each kind.
+    """
+
+    kinds: Mapping[str, Kind]
+    topic: str = ""
+    miss_rates: (
+        Callable[[Pool, Subject, int, Mapping[str, Counter[str]]], list[MissRate]] | None
+    ) = None
+
+
+KINDS = {
+    "small": Kind(4, 1, small_batch),
+    "medium": Kind(2.5, 1 / 100, functools.partial(constructed_batch, "medium"), 2.5, 2**25),
+    "large": Kind(1.5, 1 / 500, functools.partial(constructed_batch, "large"), 5, 2**26),
+    "shortfall": Kind(2, 1 / 25),
+    "overshoot": Kind(2, 1 / 25),
+}
+
+
+def checks_of(subject: Subject) -> Checks:
+    return _checks(subject.name) if subject.bundled and subject.name in BUNDLED else Checks({})
+
+
+def kinds_for(subject: Subject) -> dict[str, Kind]:
+    """Only an allowance can be searched for its limit."""
+    sides = {"strong": SIDES[:1], "weak": SIDES}.get(subject.guarantee, ())
+    common = {name: kind for name, kind in KINDS.items() if name not in SIDES or name in sides}
+    return {**common, **checks_of(subject).kinds}
+
+
+def own_columns() -> dict[str, str]:
+    """The summary's columns for the solvers' own kinds, each with the kind that it counts."""
+    kinds = (entry for name in BUNDLED for entry in _checks(name).kinds.items())
+    return {kind.column: name for name, kind in kinds if kind.column}
+
+
+def _checks(name: str) -> Checks:
+    return pkgutil.resolve_name(BUNDLED[name].checks) if BUNDLED[name].checks else Checks({})

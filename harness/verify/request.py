@@ -1,0 +1,77 @@
+"""From what a user asks of `verify`, by flags or by keywords, to a plan."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from harness.common.errors import HarnessError
+from harness.execution.cores import usable_count
+from harness.experiment.functions import function_program
+from harness.experiment.named_solvers import labelled_solvers
+from harness.experiment.schema import (
+    Count,
+    Seconds,
+    Seed,
+    Several,
+    SolverEntry,
+    Strict,
+    Text,
+    parsed,
+)
+from harness.verify.campaign import Plan
+from solvers.registry import BUNDLED, Guarantee
+
+_DEFAULT_SECONDS, _MOST_DEFAULT_JOBS = 60, 8
+
+
+class _Request(Strict):
+    """The count of `cases` under the empty name is for every solver that has none of its own."""
+
+    solvers: Several[SolverEntry] = []
+    time: Seconds | None = None
+    cases: dict[str, Count] = {}
+    seed: Seed = 0
+    guarantee: Guarantee | None = None
+    experiment: Text | None = None
+    jobs: Count = _MOST_DEFAULT_JOBS
+    timeout: Seconds | None = None
+    rows: Count = 1000
+
+
+def plan_of(settings: Mapping[str, Any]) -> Plan:
+    """A setting that is None has its default."""
+    given = {name: value for name, value in settings.items() if value is not None}
+    if not isinstance(given.get("cases", {}), Mapping):
+        given["cases"] = {"": given["cases"]}
+    asked = parsed(_Request, given, "verify")
+    names, functions = [], {}
+    taken = {entry.name for entry in asked.solvers if not entry.function}
+    for entry in asked.solvers:
+        name = entry.name
+        if entry.model_fields_set - {"name", "function"}:
+            raise HarnessError(f"verify takes the settings of {name} from an experiment file only")
+        if entry.function:
+            while name in taken:
+                name += "'"
+            taken.add(name)
+            functions[name] = function_program(entry.function, asked.guarantee)
+        names.append(name)
+    if asked.guarantee and not functions:
+        raise HarnessError("guarantee goes with a function; any other solver declares its own")
+    names = names or [*(labelled_solvers(Path(asked.experiment)) if asked.experiment else BUNDLED)]
+    if strangers := asked.cases.keys() - {"", *names}:
+        raise HarnessError(f"cases are given for {min(strangers)}, which is not being verified")
+    counts = {name: n for name in names if (n := asked.cases.get(name, asked.cases.get("")))}
+    seconds = asked.time or (None if counts else _DEFAULT_SECONDS)
+    jobs = min(asked.jobs, usable_count())
+    return Plan(
+        names,
+        seconds,
+        counts,
+        asked.seed,
+        jobs,
+        asked.rows,
+        asked.timeout,
+        asked.experiment,
+        functions,
+    )

@@ -1,0 +1,39 @@
+"""Solve, benchmark and verify Subset Sum and Partition. Each name is imported on first use."""
+
+from typing import TYPE_CHECKING
+
+from _sumbench_imports import lazy_names, refuse_hidden_packages
+
+if TYPE_CHECKING:
+    from generators import generate, read_instances
+    from harness.api import run, verify
+    from harness.results.table import load_results
+    from solvers import approximate_subset_sums, solve
+
+__all__ = [
+    "approximate_subset_sums",
+    "generate",
+    "load_results",
+    "read_instances",
+    "run",
+    "solve",
+    "verify",
+]
+
+refuse_hidden_packages()
+__getattr__ = lazy_names(
+    __name__,
+    {
+        "approximate_subset_sums": "solvers",
+        "generate": "generators",
+        "load_results": "harness.results.table",
+        "read_instances": "generators",
+        "run": "harness.api",
+        "solve": "solvers",
+        "verify": "harness.api",
+    },
+)
+
+
+def __dir__() -> list[str]:
+    return __all__
