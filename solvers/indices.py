@@ -8,25 +8,35 @@ import numpy as np
 from solvers.errors import InvalidAnswerError
 from solvers.problem import Int64Array
 
+# Up to this many, plain lists are quicker than arrays.
+_FEW = 64
+
 
 def checked_positions(indices: object, count: int) -> Int64Array:
     """Raise `InvalidAnswerError` unless these are distinct positions among `count` items."""
     if isinstance(indices, np.ndarray) and indices.ndim == 1 and indices.dtype.kind in "iu":
-        positions = indices
+        if len(indices) > _FEW and 0 <= indices.min() <= indices.max() < count:
+            taken = np.zeros(count, dtype=bool)
+            taken[indices] = True
+            if np.count_nonzero(taken) == len(indices):
+                return indices.astype(np.int64, copy=False)
+        positions: list[int] = indices.tolist()
     else:
         positions = _integers(indices)
-    if len(positions) and not 0 <= positions.min() <= positions.max() < count:
-        stray = positions.min() if positions.min() < 0 else positions.max()
-        raise InvalidAnswerError(f"index {stray} is out of range for {count} items")
-    positions = positions.astype(np.int64, copy=False)
-    taken = np.zeros(count, dtype=bool)
-    taken[positions] = True
-    if np.count_nonzero(taken) < len(positions):
-        raise InvalidAnswerError(f"index {np.argmax(np.bincount(positions))} is used twice")
-    return positions
+    for end in (min(positions), max(positions)) if positions else ():
+        if not 0 <= end < count:
+            shown = f"index {end}" if end.bit_length() < 64 else "an index"
+            raise InvalidAnswerError(f"{shown} is out of range for {count} items")
+    array = np.array(positions, dtype=np.int64)
+    is_distinct = (
+        len(set(positions)) == len(array) if len(array) <= _FEW else np.bincount(array).max() == 1
+    )
+    if not is_distinct:
+        raise InvalidAnswerError(f"index {np.bincount(array).argmax()} is used twice")
+    return array
 
 
-def _integers(indices: object) -> Int64Array:
+def _integers(indices: object) -> list[int]:
     if isinstance(indices, str | bytes | Mapping) or not isinstance(indices, Iterable):
         raise InvalidAnswerError(f"expected a list of indices, not {indices!r:.60}")
     try:
@@ -34,8 +44,6 @@ def _integers(indices: object) -> Int64Array:
         types = set(map(type, values))
         if bool in types:
             raise InvalidAnswerError("expected a list of indices, not of booleans")
-        return np.array(values if types <= {int} else [*map(operator.index, values)], np.int64)
+        return values if types <= {int} else [*map(operator.index, values)]
     except TypeError:
         raise InvalidAnswerError("expected a list of indices, which are integers") from None
-    except OverflowError:
-        raise InvalidAnswerError("an index is out of range") from None

@@ -135,3 +135,10 @@ def unsendable(items, target, eps, seed, source=(x for x in "ab")):
 def test_anything_else_gets_a_clear_error(call, cause, tmp_path):
     with pytest.raises(ValueError, match=cause):
         call(tmp_path)
+
+
+def test_the_manuals_example_runs_as_written(tmp_path):
+    page = (Path(__file__).parents[1] / "docs" / "python.md").read_text()
+    result = python(page.split("```python")[1].split("```")[0], tmp_path)
+    assert "FAILED: first_fit." in result.stdout
+    assert len(sumbench.load_results(tmp_path / "out")) == 12

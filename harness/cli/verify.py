@@ -4,15 +4,6 @@ from typing import Any
 
 import click
 
-from harness.common.units import parse_seconds
-
-
-def _duration(_context: click.Context, _option: click.Parameter, text: str | None) -> float | None:
-    try:
-        return None if text is None else parse_seconds(text)
-    except ValueError as error:
-        raise click.BadParameter(str(error)) from None
-
 
 def _counts(
     _context: click.Context, _option: click.Parameter, texts: tuple[str, ...]
@@ -39,7 +30,7 @@ def _counts(
     metavar="FILE",
     help="Take the solvers from an experiment file, with their options and executables.",
 )
-@click.option("--time", metavar="T", callback=_duration, help="How long to search. Default: 60s.")
+@click.option("--time", metavar="T", help="How long to search. Default: 60s.")
 @click.option(
     "--cases",
     metavar="[SOLVER=]N",
@@ -55,7 +46,6 @@ def _counts(
 @click.option(
     "--timeout",
     metavar="T",
-    callback=_duration,
     help="The limit for a small case; a large one gets five times as long.",
 )
 @click.option(

@@ -67,9 +67,8 @@ def _call_in_worker(
     supervisor: Supervisor, load: Load, *call: Any
 ) -> tuple[solvers.Solution, float]:
     (found,) = map(_succeeded, supervisor.outcomes(Batch(load, [Call(*call)])))
-    assert found.indices is not None
-    assert found.stats is not None
-    solution = solvers.Solution(found.indices.tolist(), found.total, found.upper_bound, found.stats)
+    indices = list(map(int, found.indices))
+    solution = solvers.Solution(indices, found.total, found.upper_bound, found.stats or {})
     return solution, found.seconds
 
 

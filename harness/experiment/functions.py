@@ -76,7 +76,8 @@ class _Digester(_Pickler):
             # An import inside a function shows only as a name.
             beside = (_own_file(self._home) or Path("notebook").absolute()).parent
             self.files |= {file for name in value.co_names if (file := module_file(name, beside))}
-            return tuple, ((value.co_code, value.co_consts, value.co_names, value.co_varnames),)
+            parts = "code consts names varnames argcount exceptiontable"
+            return tuple, ([getattr(value, f"co_{part}") for part in parts.split()],)
         module = value if isinstance(value, ModuleType) else _module_of(value)
         if module is not self._home and (file := _own_file(module)):
             self.files.add(file)

@@ -39,7 +39,7 @@ from solvers.registry import Bundled
 
 # A call this short is mostly cache misses the first time, so metering makes it twice.
 REPEATED_BELOW_SECONDS = 0.02
-_LONGEST_ALARM = 1e8
+_LONGEST_ALARM, _LONG_LIST = 1e8, 100
 
 
 class _TimeIsUp(BaseException):
@@ -132,9 +132,9 @@ def _outcomes(batch: Batch) -> Iterator[Outcome]:
             threads = (
                 batch.metered and not batch.load.program.bundled and threading.active_count() > 1
             )
-            yield outcome._replace(left_running=_has_children() or threads)
+            yield outcome._replace(last=True, left_running=_has_children() or threads)
             return
-        yield outcome._replace(last=False)
+        yield outcome
 
 
 def _metered_call(batch: Batch, call: Call) -> Outcome:
@@ -172,7 +172,8 @@ def _solve(batch: Batch, call: Call) -> Outcome:
     if batch.metered and _meter.seconds is None:  # Everything fits, so `solve` answered by itself.
         with _meter.measuring():
             solvers.solve(call.items, call.target, solver=solver, **keywords)
-    indices = np.array(found.indices, dtype=np.int64)
+    # A long list is slow to send and to check, and a short array is too.
+    indices = np.array(found.indices) if len(found.indices) > _LONG_LIST else found.indices
     return Outcome(
         "ok",
         indices=indices,

@@ -68,12 +68,12 @@ class Outcome(NamedTuple):
     seconds: float = 0
     peak_bytes: int | None = None
     yardstick_seconds: float | None = None
-    indices: Int64Array | None = None
+    indices: Sequence[int] | Int64Array = ()
     total: int = 0
     upper_bound: int = 0
     stats: Stats | None = None
     value: Any = None
-    last: bool = True
+    last: bool = False
     left_running: bool = False
     # An error that may be no fault of the solver, such as a signal from outside.
     in_doubt: bool = False

@@ -56,10 +56,10 @@ class Supervisor:
     ) -> None:
         self._settings, self._abandoned = (cores, threads, echo), abandoned
         self._worker: WorkerProcess | None = None
-        # What is known of this worker, and then what is known of the solvers in any worker.
         self.loaded: dict[Load, Outcome] = {}
         self._warm: set[Load] = set()
-        self._loaded_bytes, self._interrupted = 0, False
+        self._loaded_bytes, self._resident, self._interrupted = 0, 0, False
+        # These outlast a worker.
         self.declared: dict[Load, Declared] = {}
         self._unloadable: dict[Load, Outcome] = {}
         self._never_warm: set[Load] = set()
@@ -75,7 +75,7 @@ class Supervisor:
         (outcome,) = self._exchange(load, [_SMALL_CALL], roomy)
         if self._worker:
             self._worker.list_family()
-            self._loaded_bytes = self._worker.resident()
+            self._loaded_bytes = self._resident = self._worker.resident()
         if outcome.status == "ok":
             self.declared[load] = outcome.value
         elif outcome.status != "refused":
@@ -112,6 +112,7 @@ class Supervisor:
             if outcome.status != "ok":
                 return [outcome]
             self._warm.add(load)
+            self._resident = self._worker.resident() if self._worker else 0
             long = load.program.bundled and outcome.seconds > _BUNDLED_WARM_SECONDS
             return [outcome] if long else []
         if not (load.program.bundled or load in self._never_warm):
@@ -137,12 +138,12 @@ class Supervisor:
         if loaded.status != "ok":
             yield loaded
             return
-        counted = self.warm_up(batch)
-        for outcome in counted or self._exchange(batch, batch.calls, batch.limits):
+        for outcome in self.warm_up(batch) or self._exchange(batch, batch.calls, batch.limits):
             yield self._tidied_after(outcome, batch) if outcome.last else outcome
 
     def _tidied_after(self, outcome: Outcome, batch: Batch) -> Outcome:
-        held = self._worker.resident() - self._loaded_bytes if self._worker else 0
+        self._resident = self._worker.resident() if self._worker else 0
+        held = self._resident - self._loaded_bytes
         # A leak would otherwise get a fresh limit with every batch.
         if (
             outcome.left_running
@@ -159,7 +160,7 @@ class Supervisor:
     ) -> Iterator[Outcome]:
         worker = self._worker = self._worker or WorkerProcess(*self._settings)
         spare = _SPARE_BYTES + max(len(call.items) for call in calls) * _SPARE_BYTES_AN_ITEM
-        ceiling, is_idle = worker.resident() + limits.memory + spare, False
+        ceiling, is_idle = self._resident + limits.memory + spare, False
         try:
             worker.send(request)
             for call in calls:
@@ -167,9 +168,9 @@ class Supervisor:
                 if outcome.status == "error" and self._interrupted:
                     outcome = outcome._replace(in_doubt=True)
                 self._interrupted |= outcome.status == "timeout"
-                is_idle = outcome.last
                 if worker.ending:
                     self.close()
+                is_idle = outcome.last or isinstance(request, Load) or self._worker is None
                 yield outcome
                 if is_idle:
                     return

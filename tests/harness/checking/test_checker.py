@@ -10,7 +10,23 @@ HUGE = 10**30
 
 @pytest.mark.parametrize(
     "indices",
-    [[0, 0], [3], [-1], [2**70], [0.0], [True], [np.True_], [[0]], "0", None, 1, {0: 1}, b"\0"],
+    [
+        [0, 0],
+        np.zeros(99, int),
+        np.arange(99),
+        [3],
+        [-1],
+        [2**70],
+        [0.0],
+        [True],
+        [np.True_],
+        [[0]],
+        "0",
+        None,
+        1,
+        {0: 1},
+        b"\0",
+    ],
     ids=repr,
 )
 def test_what_is_not_a_subset_is_invalid(indices):
