@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any
 from harness.common.errors import HarnessError
 from harness.common.files import as_path, decode, write_atomically
 from harness.common.text import as_cell
+from harness.results import resaved
 from harness.results.manifest import read_manifest
 
 if TYPE_CHECKING:
@@ -71,7 +72,7 @@ def csv_text(columns: Sequence[str], rows: Iterable[Row], *, header: bool = True
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     if header:
-        writer.writerow(columns)
+        writer.writerow(map(_cell, columns))
     writer.writerows([_cell(row.get(column)) for column in columns] for row in rows)
     return text.getvalue()
 
@@ -98,16 +99,16 @@ def _cell(value: object) -> str:
 
 def read_columns(path: Path) -> dict[str, list[Any]]:
     """The table by column, typed, without the torn last line that a crash or full disk leaves."""
-    text = decode(path.read_bytes(), path)
     csv.field_size_limit(2**30)
-    lines = text.split("\n")
-    header = next(csv.reader(lines[:1]), [])
+    lines = decode(path.read_bytes(), path).split("\n")
+    header, separator = _header(lines[0])
     if missing := [column for column in _REQUIRED if column not in header]:
-        raise HarnessError(f"{path}: line 1 is not our comma-separated header: no {missing[0]!r}")
-    if len(lines) > 1 and not _is_whole(lines[-1], header):
+        raise HarnessError(f"{path}: line 1 is not our header: no {missing[0]!r}")
+    # Only our own writing is ever torn.
+    if separator == "," and len(lines) > 1 and not _is_whole(lines[-1], header):
         lines.pop()
     records, numbers = [], []
-    for number, record in enumerate(csv.reader(lines[1:]), start=2):
+    for number, record in enumerate(csv.reader(lines[1:], delimiter=separator), start=2):
         if not any(map(str.strip, record)):
             continue
         if len(record) != len(header):
@@ -118,6 +119,8 @@ def read_columns(path: Path) -> dict[str, list[Any]]:
     # Slicing one flat list is several times quicker than zip(*records).
     flat = list(itertools.chain.from_iterable(records))
     cells = {name: flat[place :: len(header)] for place, name in enumerate(header)}
+    if separator != ",":
+        cells = _as_we_wrote(cells, numbers, path)
     blank = [""] * len(records)
     return {name: _typed(name, cells.get(name, blank), numbers, path) for name in COLUMNS}
 
@@ -129,11 +132,31 @@ def read_rows(path: Path) -> list[Row]:
 
 def added_columns(path: Path) -> list[str]:
     """The headings that are not ours. What `load_results` and pandas add does not count."""
-    header = next(csv.reader(decode(path.read_bytes(), path).split("\n", 1)[:1]), [])
+    header = _header(decode(path.read_bytes(), path).split("\n", 1)[0])[0]
     derived = ("Unnamed: ", STAT_PREFIX)
     return [
         name for name in header if name and name not in COLUMNS and not name.startswith(derived)
     ]
+
+
+def _header(line: str) -> tuple[list[str], str]:
+    separator = resaved.separator_of(line)
+    return next(csv.reader([line], delimiter=separator), []), separator
+
+
+def _as_we_wrote(
+    cells: dict[str, list[str]], numbers: list[int], path: Path
+) -> dict[str, list[str]]:
+    """The cells of a table that a spreadsheet saved, unless it rounded any."""
+    numeric = [name for name in cells if COLUMNS.get(name, str) is not str]
+    restored = cells | {name: resaved.with_points(cells[name]) for name in numeric}
+    if rounded := resaved.first_rounded(restored, [n for n in numeric if COLUMNS[n] is int]):
+        name, position = rounded
+        raise HarnessError(
+            f"{path}, line {numbers[position]}: a spreadsheet has rounded {name} to"
+            f" {cells[name][position]!r:.40}; use the file as sumbench wrote it"
+        )
+    return restored
 
 
 def _is_whole(line: str, header: list[str]) -> bool:
