@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from generators.units import Unit
+
 Integers = NDArray[Any]
 INT64_TOTAL_LIMIT = 2**62
 
@@ -26,6 +28,7 @@ class Instance:
     An instance from a file counts in units of 1/`scale`. Its negative items, at the positions
     `flipped`, are held as their absolute values, and the target is raised by their total.
     `origin` names the format and column, and `notes` whatever else the reader chose or skipped.
+    Durations and sizes have a `unit`, and count in seconds or bytes before they are scaled.
     """
 
     name: str
@@ -39,6 +42,7 @@ class Instance:
     flipped: Integers | None = None
     notes: tuple[str, ...] = ()
     origin: str = ""
+    unit: Unit | None = None
 
     @property
     def n(self) -> int:

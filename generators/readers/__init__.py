@@ -1,6 +1,7 @@
 """Read instance files. The format is recognised from the content."""
 
 import os
+import re
 from pathlib import Path
 
 from generators.instance import Instance, InstanceError
@@ -10,6 +11,10 @@ from generators.readers.options import FORMATS, Options
 from generators.readers.reading import Reading, instance_from
 
 __all__ = ["FORMATS", "read_instances"]
+
+_MARKUP = re.compile(
+    r"\s*<(?:\?xml|!--|!DOCTYPE|[\w:.-]+(?:\s+[\w:.-]+\s*=|\s*/>|>[^<]{0,200}<(?!NA>)[\w/!]))", re.I
+)
 
 
 def read_instances(
@@ -25,6 +30,7 @@ def read_instances(
     encoding: str | None = None,
     target: object = None,
     partition: bool = False,
+    positive: str | None = None,
 ) -> list[Instance]:
     """Return each instance in a file, or in standard input for `-`.
 
@@ -32,7 +38,17 @@ def read_instances(
     names the file, the line, the cause and the flag that settles it.
     """
     settings = Options(
-        format, column, label, header, last_row, sheet, decimal, encoding, target, partition
+        format,
+        column,
+        label,
+        header,
+        last_row,
+        sheet,
+        decimal,
+        encoding,
+        target,
+        partition,
+        positive,
     )
     path = os.fspath(path)
     name = "stdin" if path == "-" else Path(path).name
@@ -56,7 +72,15 @@ def _readings(data: bytes, options: Options, notes: list[str]) -> list[Reading]:
     text = source.decode(data, options.encoding, notes)
     del data
     if options.format == "json" or (not options.format and json_text.looks_like_json(text)):
-        return json_text.read_json(text, options)
+        try:
+            return json_text.read_json(text, options)
+        except InstanceError as error:
+            if source.GUESSED_ENCODING not in notes:
+                raise
+            advice = "it is not in UTF-8, as JSON should be, so name its encoding with --encoding"
+            raise InstanceError(f"{error}; {advice}") from None
+    if not options.format and _MARKUP.match(text):
+        raise InstanceError("is XML or HTML, which is not read; save the numbers as CSV or JSON")
     if options.format == "pisinger" or (
         not options.format and benchmarks.PISINGER_START.search(text[:2000])
     ):

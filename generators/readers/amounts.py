@@ -12,8 +12,18 @@ from typing import NamedTuple
 import numpy as np
 
 from generators.instance import InstanceError, Integers, narrowest
-from generators.readers import limits
-from generators.readers.spelling import MARKS, TYPOGRAPHY, Spelling, quoted, spelling_of
+from generators.readers import currencies, limits
+from generators.readers.measures import why_not_a_number
+from generators.readers.spelling import (
+    CREDIT,
+    DEBIT,
+    MARKS,
+    TYPOGRAPHY,
+    Spelling,
+    quoted,
+    spelling_of,
+)
+from generators.units import Unit
 
 # Names the place of the cell at a position, such as "line 3".
 Locate = Callable[[int], str]
@@ -22,22 +32,36 @@ _INT64_DIGITS = 18
 _NINES = bytes.maketrans(b"012345678", b"9" * 9)
 _NOT_DIGITS = bytes(set(range(256)) - set(b"0123456789\n"))
 _EXPONENT = re.compile(rb"e([-+]?[0-9]+)")
-_POINT_CURRENCIES = {"$", "\u00a3", "\u00a5", "\u20b9", "USD", "GBP"}
 
 
 class Amounts(NamedTuple):
-    """The numbers are `values` / 10^`places`. `mark` is the decimal mark, if the cells show it."""
+    """The numbers are `values` / 10^`places`. `mark` is the decimal mark, if the cells show it.
+
+    Among debits and credits, `positive` is "debit" or "credit": the side that has a plus sign.
+    """
 
     values: Integers
     places: int = 0
     mark: str | None = None
     notes: tuple[str, ...] = ()
+    unit: Unit | None = None
+    positive: str = ""
 
     def with_places(self, places: int) -> Integers:
         if places == self.places:
             return self.values
         _check_scaled_size(len(self.values), places)
         return narrowest(self.values.astype(object) * 10 ** (places - self.places))
+
+
+class Cell(NamedTuple):
+    """A cell as a message cites it."""
+
+    place: str
+    text: str
+
+    def __str__(self) -> str:
+        return f"{self.place}: {quoted(self.text) if self.text else 'an empty cell'}"
 
 
 def on_lines(lines: Sequence[int] | Integers) -> Locate:
@@ -60,25 +84,26 @@ def read_amounts(
         text = "\n".join(cell.strip().replace("\n", "\\n") for cell in cells)
     data = (text if text.isascii() else text.translate(TYPOGRAPHY)).encode(errors="replace")
     del text
-    if not data.translate(None, b"0123456789\n") and all(cells) and _longest(data) <= _INT64_DIGITS:
-        return Amounts(narrowest(np.fromstring(data, dtype=np.int64, sep="\n")))
+    if not data.translate(None, b"0123456789\n") and _longest(data) <= _INT64_DIGITS:
+        whole = np.fromstring(data, dtype=np.int64, sep="\n")
+        if len(whole) == len(cells):  # NumPy passes over an empty cell.
+            return Amounts(narrowest(whole))
 
     shapes = _shapes(data)
     kind_of = {shape: kind for kind, shape in enumerate(dict.fromkeys(shapes))}
     kinds = np.fromiter(map(kind_of.__getitem__, shapes), np.int32, len(shapes))
     del shapes
 
-    def first_cell(kind: int) -> str:
+    def first_cell(kind: int) -> Cell:
         position = int(np.argmax(kinds == kind))
-        cell = cells[position].strip()
-        return f"{locate(position)}: {quoted(cell) if cell else 'an empty cell'}"
+        return Cell(locate(position), cells[position].strip())
 
     spellings = _spellings([shape.decode() for shape in kind_of], first_cell, mark)
     notes: tuple[str, ...] = ()
     marks = [m for m in MARKS if mark in (None, m) and all(m in s.places for s in spellings)]
     two_ways = [k for k, s in enumerate(spellings) if len({s.places[m] for m in marks}) > 1]
     if two_ways:
-        marks = [_break_tie(data, spellings, tie, first_cell(two_ways[0]))]
+        marks = [_break_tie(data, spellings, tie, str(first_cell(two_ways[0])))]
         notes = (f"{first_cell(two_ways[0])} was read with {marks[0]!r} as its decimal mark",)
 
     places = np.array([spelling.places[marks[0]] for spelling in spellings])[kinds]
@@ -90,7 +115,23 @@ def read_amounts(
     if any(spelling.sign < 0 for spelling in spellings):
         values *= np.array([spelling.sign for spelling in spellings])[kinds]
     shown = marks[0] if len(marks) == 1 and not two_ways else None
-    return Amounts(narrowest(values), max(int(places.max()), 0), shown, notes)
+    amounts = Amounts(narrowest(values), max(int(places.max()), 0), shown, notes)
+    if any(spelling.side for spelling in spellings):
+        return with_sides(amounts, np.array([s.side for s in spellings])[kinds], locate)
+    return amounts
+
+
+def with_sides(amounts: Amounts, sides: Integers, locate: Locate) -> Amounts:
+    """Make credits negative. Where only one side is marked, the unmarked amounts are the other."""
+    unmarked = (sides == 0) & (amounts.values != 0)
+    debits, credits = (sides == DEBIT).any(), (sides == CREDIT).any()
+    if debits and credits and unmarked.any():
+        place = locate(int(np.argmax(unmarked)))
+        raise InstanceError(f"{place}: is marked as neither debit nor credit, as the others are")
+    if not unmarked.any() and not (debits and credits):
+        return amounts._replace(positive="debit" if debits else "credit")
+    values = np.where(sides == (CREDIT if credits else DEBIT), -amounts.values, amounts.values)
+    return amounts._replace(values=values, positive="debit" if credits else "credit")
 
 
 def _longest(data: bytes) -> int:
@@ -109,7 +150,7 @@ def _shapes(data: bytes) -> list[bytes]:
 
 
 def _spellings(
-    shapes: list[str], first_cell: Callable[[int], str], mark: str | None
+    shapes: list[str], first_cell: Callable[[int], Cell], mark: str | None
 ) -> list[Spelling]:
     """Check that each shape is a number, and that all agree on currency and decimal mark."""
     spellings = []
@@ -118,7 +159,7 @@ def _spellings(
         if shape.count("9") + shape.count("0") > limits.MOST_DIGITS:
             cause = f"has more than the limit of {limits.MOST_DIGITS:,} digits"
         elif (spelling := spelling_of(shape)) is None:
-            cause = "is not a number"
+            cause = why_not_a_number(first_cell(kind).text)
         elif not marks & spelling.places.keys():
             source = "--decimal gives" if mark else "earlier numbers have"
             cause = f"does not fit the decimal mark {marks.pop()!r} that {source}"
@@ -137,7 +178,7 @@ def _break_tie(data: bytes, spellings: list[Spelling], tie: str | None, example:
     """Every separator is followed by three digits, so it may group them or be the decimal mark."""
     if tie is not None and tie in MARKS:
         return tie
-    if any(spelling.currency in _POINT_CURRENCIES for spelling in spellings) and tie is None:
+    if any(spelling.currency in currencies.WITH_POINT for spelling in spellings) and tie is None:
         return "."
     # A writer of decimals who leaves 35 bare does not pad 1.2 to 1.200.
     padded = re.search(rb"\.\d\d0", data) and any(not s.places["."] for s in spellings)

@@ -12,6 +12,7 @@ from generators.readers.amounts import Amounts, on_lines, read_amounts
 from generators.readers.lines import Lines, lines_of, properties_of
 from generators.readers.reading import Reading
 from generators.readers.spelling import is_number, quoted
+from generators.readers.targets import read_target
 
 PISINGER_START = re.compile(r"^[\" ]*+n ++[^\s,]++\W++c ++[^\s,]++\W++z ", re.M)
 _PROFITS_IGNORED = (
@@ -109,7 +110,7 @@ def apply_properties(reading: Reading, text: str, mark: str | None) -> None:
         if key not in properties:
             return None
         value, line = properties[key]
-        return read_amounts([value], on_lines([line]), mark, reading.amounts.mark)
+        return read_target(value, on_lines([line]), mark, reading.amounts.mark)
 
     if "n" in properties and is_number(properties["n"][0]):
         _check_count(_count(*properties["n"]), len(reading.amounts.values), properties["n"][1])

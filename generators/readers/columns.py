@@ -1,39 +1,43 @@
-"""Which column of a table holds the numbers, and which their labels."""
+"""Which column of a table holds the numbers."""
 
 import re
-import unicodedata
+from collections.abc import Callable
+from typing import NamedTuple
 
 from generators.instance import InstanceError
+from generators.readers.measures import is_amount, is_measure, why_not_a_number
+from generators.readers.names import (
+    is_counter_name,
+    is_key_name,
+    is_label_name,
+    plain_name,
+    same_name,
+    speaks_of_amounts,
+    speaks_of_measures,
+)
 from generators.readers.spelling import is_no_value, is_number, quoted
 
 YEAR = re.compile(r"(19|20)[0-9][0-9]")
-_AMOUNT_NAME = re.compile(
-    r"\b(amount|weight|value|size|price|cost|duration|seconds|betrag|montant|importe)s?\b"
+_DATE = re.compile(
+    r"[0-9]{4}[-/.][0-9]{1,2}\b|[0-9]{1,2}([-/.])[0-9]{1,2}\1[0-9]{2,4}\b|[0-9]{1,2}/[0-9]{1,2}$"
+    r"|[0-9]{1,2}\W{0,2}(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)",
+    re.I,
 )
-_LABEL_NAME = re.compile(r"\b(name|label|item|title|description|task|test|file|payee)s?\b")
-_KEY_NAME = re.compile(
-    r"\b(id|no|nr|index|idx|key|row|rank|year|date|zip|postcode|code|phone|sku|ref)$"
-    r"|^(#|invoice|order|account|ticket)$|\w number$"
+# Digits with a sign, a code or a few letters around them, or a formula.
+_MEANT_AS_AMOUNT = re.compile(
+    r"=.+|(?:[^\w#]{0,3}|[A-Z]{3} |(?:about|approx|ca)\.? )"
+    r"[0-9][0-9\W]*+(?:[^\W\d]{1,12}(?:\W?[0-9][0-9\W]*+[^\W\d]{0,12})?\W?)?"
 )
-
-
-def plain_name(name: str) -> str:
-    """A name without its case, punctuation or spacing: `Order_ID` and `orderId` are `order id`."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", name))
-    return " ".join(re.sub(r"[^\w#]|_", " ", spaced).casefold().split())
-
-
-def same_name(first: str, second: str) -> bool:
-    first, second = (unicodedata.normalize("NFKC", n).strip().casefold() for n in (first, second))
-    return first == second
-
-
-def is_label_name(name: str) -> bool:
-    return bool(_LABEL_NAME.fullmatch(plain_name(name))) or plain_name(name) == "id"
-
-
-def is_usual_name(name: str) -> bool:
-    return bool(_AMOUNT_NAME.match(plain_name(name))) or is_label_name(name)
+_WHOLE = re.compile(r"[0-9]{1,18}\.?")
+# Such as `1. Opening`, 3rd, seat 12C, version 1.2.3 and 555-0101.
+_NUMBERED_NAME = re.compile(
+    r"[0-9]+(?:(?:[.)]| -) [^\W\d].*|st|nd|rd|th|[A-Z]|\.[0-9]{1,2}\.[0-9.]+|-[0-9-]+)"
+)
+_CLOCK_TIME = re.compile(r"([01]?[0-9]|2[0-3])(:[0-5][0-9]){1,2}")
+_MOMENT_NAME = re.compile(
+    r"\b(start|end|begin|finish|stop|arrival|departure|at|when|timestamp|in|out|from|to|uhrzeit)"
+    r"(ed)?( time)?$"
+)
 
 
 def find_column(wanted: str | int, names: list[str], flag: str) -> int:
@@ -57,59 +61,191 @@ def find_column(wanted: str | int, names: list[str], flag: str) -> int:
     raise InstanceError(f"{flag} {quoted(str(wanted))} matches none of these: {offer}")
 
 
-def is_numeric(cells: list[str]) -> bool:
-    """Whether numbers make up half of the cells that hold anything."""
+def column_title(index: int, names: list[str]) -> str:
+    return f"column {quoted(names[index]) if names[index] else index + 1}"
+
+
+def is_numeric(cells: list[str], test: Callable[[str], object] = is_amount) -> bool:
+    """Whether amounts make up half of the cells that hold anything."""
     filled = [cell for cell in cells if cell.strip() and not is_no_value(cell)]
-    return 2 * sum(map(is_number, filled)) >= len(filled) > 0
+    return 2 * sum(bool(test(cell)) for cell in filled) >= len(filled) > 0
 
 
-def amount_column(names: list[str], columns: list[list[str]]) -> int:
-    """The one column that is plainly the numbers. Keys and row counters are not."""
-    named = [i for i, name in enumerate(names) if _AMOUNT_NAME.search(plain_name(name))]
-    numeric = [index for index, cells in enumerate(columns) if is_numeric(cells)]
-    # A damaged column of amounts must draw a complaint, not hand the choice to its neighbour.
-    damaged = [i for i in named if any(re.search(r"\d", c) or is_no_value(c) for c in columns[i])]
-    candidates = [
-        index
-        for index in sorted({*numeric, *damaged})
-        if not _KEY_NAME.search(plain_name(names[index]))
-    ]
-    if len(candidates) > 1:
-        candidates = [i for i in candidates if i in named or not _is_counter(columns[i])]
-    if len(candidates) == 1:
-        return candidates[0]
-    if not candidates:
-        offer = _listed(list(range(len(names))), names)
-        raise InstanceError(f"no column is plainly the numbers; choose with --column: {offer}")
-    raise InstanceError(
-        f"several columns hold numbers; choose with --column: {_listed(candidates, names)}"
-        + ("" if any(names) else "; if all the numbers are items, pass --format list")
+def is_meant_as_amount(cell: str) -> bool:
+    """True of 12, 5 kg, 12% and 3:75, but not of dates and names."""
+    cell = cell.strip()
+    if is_amount(cell):
+        return True
+    return bool(_MEANT_AS_AMOUNT.fullmatch(cell)) and not (
+        _DATE.match(cell) or _NUMBERED_NAME.fullmatch(cell)
     )
 
 
-def label_column(names: list[str], columns: list[list[str]], amounts: int) -> int | None:
-    """The column most like names: by its header, or by having words, or by being a key."""
+def amount_column(names: list[str], columns: list[list[str]], notes: list[str]) -> int:
+    """The one column that is plainly the numbers. Keys and row counters are not.
 
-    def merit(index: int) -> tuple[bool, bool, bool]:
-        cells = columns[index]
-        worded = sum(bool(re.search(r"[^\W\d]", cell)) and not is_number(cell) for cell in cells)
-        name = plain_name(names[index])
-        return (
-            bool(_LABEL_NAME.search(name)) and worded > 0,
-            2 * worded > len(cells) and "date" not in name,
-            bool(_KEY_NAME.search(name)) or not is_numeric(cells),
-        )
+    A column of amounts that cannot be read must draw a complaint, not hand the choice to its
+    neighbour. So it may be the one returned.
+    """
+    kinds = _kinds_of(names, columns)
+    counters = [
+        i for i in kinds.plain if i not in kinds.named and _counts_rows(i, names[i], columns[i])
+    ]
+    candidates = _without_counters(kinds, names, columns)
+    instead = _in_place_of_counters(kinds, names, columns) if kinds.plain == counters else []
+    # A counter stands before what it counts.
+    if instead and all(i < instead[-1] or is_counter_name(names[i]) for i in counters):
+        candidates = instead
+    elif len(candidates) == 1 and candidates[0] not in kinds.named:
+        doubts = kinds.measured + kinds.unread * (candidates == [0] and _could_be_ids(columns[0]))
+        doubts = [index for index in doubts if not is_label_name(names[index])]
+        candidates = sorted(candidates + doubts)
+    if len(candidates) != 1:
+        raise _no_choice(candidates, names, columns)
+    (chosen,) = candidates
+    if chosen in counters and len(columns[chosen]) > 1 and len(names) > 1:
+        notes.append(f"{column_title(chosen, names)} may only number the rows, but was read")
+    for index in kinds.measured + kinds.unread * (chosen in kinds.plain):
+        if index != chosen and not is_label_name(names[index]):
+            example = quoted(next(filter(is_meant_as_amount, columns[index])).strip())
+            notes.append(f"{column_title(index, names)}, with cells like {example}, was not read")
+    for index in kinds.times_of_day:
+        if index != chosen:
+            notes.append(f"{column_title(index, names)} was taken for times of day, and not read")
+    return chosen
 
-    others = [i for i, cells in enumerate(columns) if i != amounts and any(map(str.strip, cells))]
-    best = max(others, key=merit, default=None)
-    return best if best is not None and any(merit(best)) else None
+
+class _Kinds(NamedTuple):
+    """The columns that are no keys, by what they hold. `named` ones are called amounts."""
+
+    named: list[int]
+    plain: list[int]
+    measured: list[int]
+    times_of_day: list[int]
+    unread: list[int]
+    words: list[int]
+
+
+def _kinds_of(names: list[str], columns: list[list[str]]) -> _Kinds:
+    kinds = _Kinds([], [], [], [], [], [])
+    for index, (name, cells) in enumerate(zip(names, columns, strict=True)):
+        if is_key_name(name):
+            continue
+        if named := speaks_of_amounts(name):
+            kinds.named.append(index)
+        damaged = named and any(re.search(r"\d", cell) or is_no_value(cell) for cell in cells)
+        titles = _holds_names(name, cells)
+        if damaged or (is_numeric(cells, is_number) and not titles):
+            kinds.plain.append(index)
+        elif titles or not is_numeric(cells, is_meant_as_amount):
+            kinds.words.append(index)
+        elif _holds_times_of_day(index, names, columns):
+            kinds.times_of_day.append(index)
+        else:
+            (kinds.measured if is_numeric(cells, is_measure) else kinds.unread).append(index)
+    return kinds
+
+
+def _holds_names(name: str, cells: list[str]) -> bool:
+    """Whether cells that look like amounts are names, as are the song 1999 and the seat 4K."""
+    filled = [cell.strip() for cell in cells if cell.strip()]
+    if is_label_name(name):
+        return not all(map(is_amount, filled))
+    seats = not _names_a_quantity(name) and all(re.fullmatch("[0-9]+[A-Z]", c) for c in filled)
+    return seats and (not all(map(is_measure, filled)) or all(c[-1] == "B" for c in filled))
+
+
+def _in_place_of_counters(kinds: _Kinds, names: list[str], columns: list[list[str]]) -> list[int]:
+    """The columns that should hold the amounts, where plain numbers only count the rows."""
+    suspects = [
+        i for i in kinds.words if kinds.plain and _should_hold_amounts(names[i], columns[i])
+    ]
+    spoken_of = [i for i in kinds.unread + suspects if _names_a_quantity(names[i])]
+    if likely := sorted(kinds.measured + spoken_of) or kinds.unread:
+        return likely
+    # 5, 6 and 7 may be amounts, and times of day are none.
+    sure = all(_whole_numbers(columns[index])[0] == 1 for index in kinds.plain)
+    times = [i for i in kinds.times_of_day if not _MOMENT_NAME.search(plain_name(names[i]))]
+    return (times or suspects) if sure else []
+
+
+def _names_a_quantity(name: str) -> bool:
+    return speaks_of_amounts(name) or speaks_of_measures(name)
+
+
+def _should_hold_amounts(name: str, cells: list[str]) -> bool:
+    if any(_DATE.match(cell.strip()) for cell in cells) and not _names_a_quantity(name):
+        return False
+    hinted = any(map(is_meant_as_amount, cells)) or all(map(is_no_value, cells))
+    return _names_a_quantity(name) or (hinted and not _holds_names(name, cells))
+
+
+def _without_counters(kinds: _Kinds, names: list[str], columns: list[list[str]]) -> list[int]:
+    def counts(index: int) -> bool:
+        called_so = is_counter_name(names[index]) and bool(_whole_numbers(columns[index]))
+        return index not in kinds.named and (called_so or _is_counter(columns[index]))
+
+    return [index for index in kinds.plain if len(kinds.plain) == 1 or not counts(index)]
+
+
+def _whole_numbers(cells: list[str]) -> list[int]:
+    """The column's numbers if all are whole, as in 7, 07 or `7.`. A total's row may have none."""
+    numbered = [cell.strip() for cell in cells if is_number(cell)]
+    if len(numbered) < len(cells) - 1 or not all(map(_WHOLE.fullmatch, numbered)):
+        return []
+    return [int(cell.removesuffix(".")) for cell in numbered]
 
 
 def _is_counter(cells: list[str]) -> bool:
-    counted = [cell.strip() for cell in cells if cell.strip().isdecimal()]
-    return len(counted) >= max(3, len(cells) - 1) and any(
-        counted == [str(start + row) for row in range(len(counted))] for start in (0, 1)
+    numbers = _whole_numbers(cells)
+    return len(numbers) >= 3 and numbers[0] <= 1 and _ascend_by_one(numbers)
+
+
+def _counts_rows(index: int, name: str, cells: list[str]) -> bool:
+    if not (numbers := sorted(_whole_numbers(cells))):
+        return False
+    return is_counter_name(name) or (_ascend_by_one(numbers) and (numbers[0] <= 1 or index == 0))
+
+
+def _ascend_by_one(numbers: list[int]) -> bool:
+    return numbers == list(range(numbers[0], numbers[0] + len(numbers)))
+
+
+def _could_be_ids(cells: list[str]) -> bool:
+    numbers = _whole_numbers(cells)
+    regular = numbers == sorted(numbers) or len({len(str(number)) for number in numbers}) == 1
+    return len(set(numbers)) == len(numbers) > 0 and regular
+
+
+def _holds_times_of_day(index: int, names: list[str], columns: list[list[str]]) -> bool:
+    """Such a column looks like durations, but for its name, a date beside it or its hours."""
+    cells, name = [cell.strip() for cell in columns[index] if cell.strip()], names[index]
+    if all(cell.lower().endswith(("am", "pm")) for cell in cells):
+        return True
+    if not all(map(_CLOCK_TIME.fullmatch, cells)):
+        return False
+    if _MOMENT_NAME.search(plain_name(name)):
+        return True
+    if speaks_of_measures(name) and plain_name(name) != "time":
+        return False
+    dated = any(is_numeric(column, _DATE.match) for column in columns)
+    by_day = all(cell[2] == ":" for cell in cells) and sorted(cells)[len(cells) // 2] >= "07"
+    return dated or by_day
+
+
+def _no_choice(candidates: list[int], names: list[str], columns: list[list[str]]) -> InstanceError:
+    cause = "several columns hold numbers" if candidates else "no column is plainly the numbers"
+    offer = _listed(candidates or list(range(len(names))), names)
+    message = f"{cause}; choose with --column: {offer}"
+    for index in candidates or [i for i, name in enumerate(names) if _names_a_quantity(name)]:
+        if not is_numeric(columns[index]):
+            cell = next((c.strip() for c in columns[index] if c.strip() and not is_amount(c)), "")
+            where = column_title(index, names)
+            return InstanceError(f"{message}; in {where}, {quoted(cell)} {why_not_a_number(cell)}")
+    advice = (
+        "" if any(names) or not candidates else "; if all the numbers are items, pass --format list"
     )
+    return InstanceError(message + advice)
 
 
 def _listed(indices: list[int], names: list[str]) -> str:

@@ -2,23 +2,24 @@
 
 import csv
 import io
-import itertools
 import re
 from collections import Counter
 from collections.abc import Iterator
 
 from generators.instance import InstanceError
 from generators.readers import benchmarks
+from generators.readers.headers import Row
 from generators.readers.lines import COMMENT, first_lines
 from generators.readers.lists import holds_only_numbers, read_list
+from generators.readers.measures import is_amount
 from generators.readers.options import Options
 from generators.readers.reading import Reading
-from generators.readers.spelling import is_number
-from generators.readers.tables import Row, read_table
+from generators.readers.tables import read_table
+from generators.readers.words import Split, colon_splitter, ends_with_measure, space_splitter
 
 # In order of preference, since a comma also stands inside numbers and a space inside names.
 _SEPARATORS = "\t;|, "
-_FORMATS = {"\t": "tsv", " ": "columns"}
+_FORMATS = {"\t": "tsv", " ": "columns", ":": "name:amount"}
 # Comma-separated files come from places that write a decimal point, and the reverse for semicolons.
 _TIES = {",": ".", ";": "ask"}
 _DECLARED = re.compile(r'"?sep=(.)"?[ \t]*(?=\n)', re.I)
@@ -28,16 +29,20 @@ _TABLE_COMMENT = re.compile(r"\s*(?:(?:#+|//)(?: |$)|```)")
 
 def read_delimited(text: str, options: Options) -> Reading:
     separator: str | None
+    lines = _sample(text)
     if declared := _DECLARED.match(text):
         text, separator = text[declared.end() :], declared[1]
     elif options.format in ("list", *benchmarks.LAYOUTS):
         separator = None
     else:
-        separator = _table_separator(text, options)
+        separator = _table_separator(lines, options)
     if separator is None:
         return read_list(text, options)
     comments: list[int] = []
-    rows = _rows(text, separator, comments)
+    split = space_splitter(lines) if separator == " " else None
+    if separator == ":" and not declared:
+        split = colon_splitter(lines)
+    rows = _split_rows(text, split, comments) if split else _rows(text, separator, comments)
     reading = read_table(_FORMATS.get(separator, "csv"), rows, options, _TIES.get(separator))
     if comments:
         more = f" and {len(comments) - 1} more" if len(comments) > 1 else ""
@@ -46,26 +51,40 @@ def read_delimited(text: str, options: Options) -> Reading:
     return reading
 
 
-def _table_separator(text: str, options: Options) -> str | None:
+def _sample(text: str) -> list[str]:
+    lines = [line[:10_000] for line in first_lines(text, 300)]
+    return [
+        line for line in lines if line.strip(' \t,;"').strip() and not _TABLE_COMMENT.match(line)
+    ]
+
+
+def _table_separator(lines: list[str], options: Options) -> str | None:
     """The separator of a table, or None for a list of numbers."""
-    lines = [line for line in first_lines(text, 300) if line.strip(' \t,;"')]
-    lines = [line for line in lines if not _TABLE_COMMENT.match(line)]
     bare = [COMMENT.sub("", line).strip() for line in lines]
     numeric = list(map(holds_only_numbers, bare))
     first = numeric.index(True) if any(numeric) else len(lines)
     asked = options.column is not None or options.format is not None
     if len(lines) < 2 and not asked:
-        return None
+        return (
+            ":"
+            if not any(numeric) and len("".join(lines).split()) == 1 and colon_splitter(lines)
+            else None
+        )
     separator, rows = _best_split(lines, "\t" if options.format == "tsv" else _SEPARATORS)
+    tabular = separator not in (None, " ") and any(any(map(is_amount, row)) for row in rows)
+    if not tabular and not any(numeric) and colon_splitter(lines):
+        return ":"
+    if separator == "," and not tabular and not any(numeric) and ends_with_measure(lines):
+        return " "  # The commas are in titles.
     if separator is None or 2 * sum(numeric) <= sum(map(bool, bare[first:])) or not any(numeric):
         return separator
 
     # The rows hold nothing but numbers, so a header or a regular shape must show a table.
     width = _usual_width(rows[first:])
-    if separator == " " and all(map(is_number, bare[first:])):
+    if separator == " " and all(map(is_amount, bare[first:])):
         return None
     if first and bare[first - 1]:
-        names = sum(not is_number(cell) for cell in rows[first - 1])
+        names = sum(not is_amount(cell) for cell in rows[first - 1])
         headed = len(rows[first - 1]) == width > 1 or (separator != " " and names > 1)
         return separator if headed else None
     if separator == "," and options.decimal:
@@ -76,7 +95,7 @@ def _table_separator(text: str, options: Options) -> str | None:
         return None
     # A list that was typed and wrapped has spaces after its commas, or commas at its line ends.
     typed = width > 2 and (", " in bare[0] or bare[0].endswith(",")) and "," in bare[0].rstrip(",")
-    if separator == "," and options.format is None and (typed or all(map(is_number, bare))):
+    if separator == "," and options.format is None and (typed or all(map(is_amount, bare))):
         return None
     if separator == "\t" and options.format is None and bare[0].split()[0] == str(len(rows) - 1):
         return None
@@ -89,7 +108,10 @@ def _best_split(lines: list[str], separators: str) -> tuple[str | None, list[lis
     for separator in separators:
         if separator == " " and best[1]:
             break
-        rows = [_split_line(line[:10_000], separator) for line in lines]
+        if separator == " ":
+            rows = list(map(space_splitter(lines), lines))
+        else:
+            rows = [_split_line(line, separator) for line in lines]
         width = _usual_width(rows[len(rows) // 2 :])
         agreeing = sum(len(row) == width for row in rows)
         if width > 1 and agreeing > best[0]:
@@ -98,14 +120,7 @@ def _best_split(lines: list[str], separators: str) -> tuple[str | None, list[lis
 
 
 def _split_line(line: str, separator: str) -> list[str]:
-    if separator != " ":
-        return next(csv.reader([line], delimiter=separator, skipinitialspace=True))
-    words = line.split()
-    if not any(map(is_number, words)):
-        return words
-    # Neighbouring words make one label.
-    runs = [(numeric, list(run)) for numeric, run in itertools.groupby(words, is_number)]
-    return [cell for numeric, run in runs for cell in (run if numeric else [" ".join(run)])]
+    return next(csv.reader([line], delimiter=separator, skipinitialspace=True))
 
 
 def _usual_width(rows: list[list[str]]) -> int:
@@ -113,14 +128,15 @@ def _usual_width(rows: list[list[str]]) -> int:
     return max(counts, key=lambda width: (counts[width], width), default=0)
 
 
+def _split_rows(text: str, split: Split, comments: list[int]) -> Iterator[Row]:
+    for number, line in enumerate(text.split("\n"), 1):
+        if COMMENT.match(line.strip()):
+            comments.append(number)
+        else:
+            yield number, split(line)
+
+
 def _rows(text: str, separator: str, comments: list[int]) -> Iterator[Row]:
-    if separator == " ":
-        for number, line in enumerate(text.split("\n"), 1):
-            if COMMENT.match(line.strip()):
-                comments.append(number)
-            else:
-                yield number, _split_line(line, separator)
-        return
     if separator in '"\n':
         raise InstanceError(f"line 1: {separator!r} cannot separate cells")
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)

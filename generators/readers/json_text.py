@@ -10,11 +10,14 @@ import numpy as np
 
 from generators.instance import InstanceError
 from generators.readers import limits
-from generators.readers.amounts import Amounts, read_amounts
+from generators.readers.amounts import Locate
 from generators.readers.options import Options
+from generators.readers.quantities import read_quantities
 from generators.readers.reading import Reading
 from generators.readers.spelling import quoted
 from generators.readers.tables import read_table
+from generators.readers.targets import read_target
+from generators.readers.totals import note_inner_totals, settle_last_row
 
 _FILLER = re.compile(r"(?:\s++|//.*+|#.*+|```.*+)*+")
 _START = re.compile(r'\{|\[\s*+(?:[-0-9"{\[\]]|NaN|Infinity|null|true|false|$)')
@@ -85,6 +88,15 @@ def _cell(value: Any) -> str:
     return json.dumps(value)
 
 
+def _lists_of_records(members: Any) -> Iterator[tuple[list[str], Any]]:
+    """Each list of objects that is held by this object or one inside it, with its path."""
+    for name, member in members:
+        if isinstance(member, _Pairs):
+            yield from (([name, *path], found) for path, found in _lists_of_records(member))
+        elif isinstance(member, list) and member and isinstance(member[0], _Pairs):
+            yield [name], member
+
+
 @dataclasses.dataclass(frozen=True)
 class _Document:
     text: str
@@ -97,13 +109,25 @@ class _Document:
         nested = isinstance(value, _Pairs) and any(not isinstance(v, str) for _, v in value)
         members = [(name.lower(), member) for name, member in value] if nested else []
         fields = dict(members)
-        if not isinstance(fields.get("items"), list | _Pairs):
-            return self._items(value)
+        inner = fields.get("items")
+        path = ["items"]
+        if not isinstance(inner, list | _Pairs):
+            if not nested or not (found := list(_lists_of_records(value))):
+                return self._items(value)
+            if len(found) > 1:
+                offer = ", ".join(quoted(".".join(path)) for path, _ in found[:8])
+                raise InstanceError(f"holds several lists of records, where one is read: {offer}")
+            ((path, inner),) = found
         if len(fields) < len(members):
             raise InstanceError(f"{self._line(self.start)}: the object repeats a name")
-        reading = self._items(fields.pop("items"))
+        reading = self._items(inner)
+        if path != ["items"]:
+            reading.column = f"records {quoted('.'.join(path))}, {reading.column}"
+        del fields[path[0].lower()]
         if (target := fields.pop("target" if "target" in fields else "capacity", None)) is not None:
-            reading.target = self._amounts([target], ["target"])
+            reading.target = read_target(
+                _cell(target), self._locator([_cell(target)], ["target"]), "."
+            )
         if isinstance(fields.get("name"), str):
             reading.name = _cell(fields.pop("name"))
         if fields:
@@ -116,9 +140,9 @@ class _Document:
         if self.options.column is not None:
             raise InstanceError("has no columns for --column to choose from")
         if isinstance(value, list):
-            return Reading("json", self._amounts(value, None))
+            return self._values(value, None)
         labels = [_cell(name) for name, _ in value]
-        reading = Reading("json", self._amounts([v for _, v in value], labels), labels=labels)
+        reading = self._values([v for _, v in value], labels)
         if "target" in labels:
             reading.notes.append("'target' was read as an item, since no 'items' stands beside it")
         return reading
@@ -133,9 +157,19 @@ class _Document:
         options = dataclasses.replace(self.options, header=1, decimal=".")
         return read_table("json", rows, options, None, lambda row: f"record {row - 1}")
 
-    def _amounts(self, values: list[Any], labels: list[str] | None) -> Amounts:
+    def _values(self, values: list[Any], labels: list[str] | None) -> Reading:
         cells = values if set(map(type, values)) <= {str} else list(map(_cell, values))
+        amounts = read_quantities(cells, self._locator(cells, labels), ".")
+        reading = Reading("json", amounts, labels=labels)
 
+        def name(position: int) -> str:
+            return quoted(labels[position]) if labels else f"item {position + 1}"
+
+        settle_last_row(reading, labels[-1:] if labels else [], name, self.options.last_row)
+        note_inner_totals(reading, name)
+        return reading
+
+    def _locator(self, cells: list[str], labels: list[str] | None) -> Locate:
         def locate(position: int) -> str:
             # The parser keeps no positions, so look for the first value that is spelled this way.
             spelled = re.escape(cells[position].removesuffix("...]").removesuffix("...}"))
@@ -143,7 +177,7 @@ class _Document:
             which = quoted(labels[position]) if labels else f"item {position + 1}"
             return f"{self._line(found.start(1) if found else self.start)}, {which}"
 
-        return read_amounts(cells, locate, ".")
+        return locate
 
     def _line(self, offset: int) -> str:
         return f"line {self.text.count(chr(10), 0, offset) + 1}"

@@ -25,7 +25,8 @@ class Lines(NamedTuple):
 def lines_of(text: str) -> Lines:
     """Drop comments, blank lines and the spaces around the rest."""
     for comment in _MARKED:
-        text = comment.sub("", text)
+        if comment.pattern[0] in text:  # Far quicker than a search that finds nothing.
+            text = comment.sub("", text)
     stripped = list(map(str.strip, text.split("\n")))
     filled = np.fromiter(map(bool, stripped), bool, len(stripped))
     return Lines(list(filter(None, stripped)), np.flatnonzero(filled) + 1)

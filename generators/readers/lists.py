@@ -7,11 +7,16 @@ import numpy as np
 from generators.instance import InstanceError, Integers
 from generators.readers import benchmarks, limits
 from generators.readers.amounts import on_lines, read_amounts
-from generators.readers.columns import YEAR, find_column, is_usual_name
+from generators.readers.columns import YEAR, find_column
 from generators.readers.lines import Lines, lines_of, properties_of
+from generators.readers.measures import is_amount, is_measure
+from generators.readers.names import is_usual_name
 from generators.readers.options import Options
+from generators.readers.quantities import read_quantities
 from generators.readers.reading import Reading
 from generators.readers.spelling import MARKS, is_no_value, is_number, quoted, spelling_of
+from generators.readers.totals import settle_last_row
+from generators.readers.words import amounts_on
 
 _SEPARATORS = re.compile(r"[\s,;]+")
 _EDGE_COMMA = re.compile(r",(?:(?![0-9])|(?<![0-9],))")
@@ -23,7 +28,9 @@ _MOST_TITLE_LINES = 30
 
 def holds_only_numbers(line: str) -> bool:
     words = [word for word in _SEPARATORS.split(line, 50)[:50] if word]
-    return is_number(line) or (bool(words) and all(map(is_number, words)))
+    if is_amount(line) or (bool(words) and all(map(is_number, words))):
+        return True
+    return bool(amounts := amounts_on(line[:1000])[:50]) and all(map(is_measure, amounts))
 
 
 def read_list(text: str, options: Options) -> Reading:
@@ -34,9 +41,16 @@ def read_list(text: str, options: Options) -> Reading:
     header = titles[-1].strip('",;') if titles else ""
     if options.column is not None:
         find_column(options.column, [header], "--column")
-    reading = _read_numbers(body, options, properties_of(text).get("n", ("", 0))[0], bool(header))
+    stated_count = properties_of(text).get("n", ("", 0))[0]
+    if options.format not in benchmarks.LAYOUTS and _has_measures(body):
+        reading = _read_measures(body, options, header)
+    else:
+        reading = _read_numbers(body, options, stated_count, bool(header))
+    if reading.format == "list" and not stated_count:
+        last = "the last number, on line {},".format
+        settle_last_row(reading, [], lambda _: last(body.numbers[-1]), options.last_row)
     if header and reading.format == "list":
-        reading.column = f"column {quoted(header)}"
+        reading.column, reading.header = f"column {quoted(header)}", header
         titles = titles[:-1]
     for title, number in zip(titles, lines.numbers, strict=False):
         reading.notes.append(f"line {number} was skipped as a title: {quoted(title)}")
@@ -57,15 +71,38 @@ def _title_count(lines: Lines, options: Options) -> int:
             # Words below a plain header such as "amount" stand where a number should.
             named = [count for count in range(1, index + 1) if is_usual_name(top[count - 1])]
             return named[-1] if named and " " not in top[named[-1] - 1] else index
+    if top and len(top) == len(lines.texts) and not any(map(_has_value, top)):
+        raise InstanceError(
+            f"has no rows of numbers; line {lines.numbers[0]}: {quoted(top[0])} is a header or text"
+        )
     return 0
+
+
+def _has_value(line: str) -> bool:
+    return any(is_amount(word) and not YEAR.fullmatch(word) for word in _SEPARATORS.split(line, 50))
 
 
 def _is_title(line: str, set_apart: bool) -> bool:
     words = [word for word in _SEPARATORS.split(line, 50) if word]
     values = [word for word in words if is_no_value(word) or re.match(r"\W{0,2}[0-9]", word)]
-    if is_number(line) or 2 * len(values) > len(words):
+    if holds_only_numbers(line) or 2 * len(values) > len(words):
         return False
     return 2 * len(values) < len(words) or set_apart or all(map(YEAR.fullmatch, values))
+
+
+def _has_measures(lines: Lines) -> bool:
+    return any(any(map(is_measure, amounts_on(line[:1000]))) for line in lines.texts[:30])
+
+
+def _read_measures(lines: Lines, options: Options, header: str) -> Reading:
+    paired = all(re.fullmatch(r"[0-9]+,[0-9][^,]*", line) for line in lines.texts)
+    if paired and not (header or options.decimal or options.format):
+        raise _one_or_several(lines, lines.texts[0])  # 1,5s may be an id and five seconds.
+    several = options.format == "list" and not options.decimal
+    rows = [amounts_on(line.replace(",", ";") if several else line) for line in lines.texts]
+    locate = on_lines(np.repeat(lines.numbers, list(map(len, rows))))
+    cells = [cell for row in rows for cell in row]
+    return Reading("list", read_quantities(cells, locate, options.decimal, None, header))
 
 
 def _read_numbers(lines: Lines, options: Options, stated_count: str, headed: bool) -> Reading:
@@ -133,6 +170,8 @@ def _has_currency(cells: list[str]) -> bool:
 
 
 def _spaces_are_inside_numbers(lines: Lines, options: Options, headed: bool, counted: bool) -> bool:
+    if any(re.fullmatch(r"[0-9.,]+ [^\W\d]+|[0-9.,]+ %", line) for line in lines.texts[:1]):
+        return True  # If that is no currency, the message can name the unit.
     spaced = [line for line in lines.texts[:1000] if " " in line and is_number(line)]
     if not spaced or not _marks_that_fit(lines.texts):
         return False

@@ -20,9 +20,15 @@ class Options:
     encoding: str | None
     target: object
     partition: bool
+    positive: str | None = None
 
     def __post_init__(self) -> None:
-        choices = {"format": FORMATS, "decimal": (".", ","), "last_row": ("item", "total")}
+        choices = {
+            "format": FORMATS,
+            "decimal": (".", ","),
+            "last_row": ("item", "total"),
+            "positive": ("debit", "credit", "all"),
+        }
         for name, allowed in choices.items():
             if (value := getattr(self, name)) not in (None, *allowed):
                 raise InstanceError(f"{name} must be one of {' '.join(allowed)}, not {value!r}")

@@ -1,11 +1,14 @@
-"""From a path to text: standard input, gzip, encodings and line ends."""
+"""From a path to text: standard input, unpacking, encodings and line ends."""
 
+import bz2
 import codecs
 import gzip
 import io
+import lzma
 import re
 import sys
 import zlib
+from collections.abc import Callable
 from pathlib import Path
 from typing import BinaryIO
 
@@ -24,8 +27,16 @@ _MARKS = {
 _OTHER_KINDS = {
     b"%PDF-": "a PDF",
     b"\xd0\xcf\x11\xe0": "an old or password-protected Office file; save it as xlsx or CSV",
-    b"\xfd7zXZ": "packed with xz; only gzip is unpacked",
+    b"\x28\xb5\x2f\xfd": "packed with zstd; only gzip, bzip2 and xz are unpacked",
+    b"7z\xbc\xaf": "a 7z archive; only gzip, bzip2 and xz are unpacked",
 }
+_PACKINGS: dict[str, tuple[bytes, Callable[[BinaryIO], io.BufferedIOBase]]] = {
+    "gzip": (rb"\x1f\x8b", gzip.open),
+    "bzip2": (rb"BZh[1-9](?:1AY&SY|\x17rE8P)", bz2.open),
+    "xz": (rb"\xfd7zXZ", lzma.open),
+}
+_TAR_MARK = re.compile(rb".{257}ustar[\x00 ]", re.S)
+GUESSED_ENCODING = "not UTF-8, so read as Windows-1252; if labels look wrong, pass --encoding"
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1a\x1c-\x1f]")
 _ESCAPED_BYTES_AS_CP1252 = {
     0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)
@@ -41,12 +52,14 @@ def load(path: str) -> bytes:
             limits.check_size(Path(path).stat().st_size)
             with Path(path).open("rb") as stream:
                 data = _bounded(stream)
-        if data.startswith(b"\x1f\x8b"):
-            data = _bounded(gzip.GzipFile(fileobj=io.BytesIO(data)))
-    except (gzip.BadGzipFile, EOFError, zlib.error) as error:
-        raise InstanceError(f"is a damaged gzip file ({error})") from None
     except OSError as error:
         raise InstanceError(f"cannot be read: {error.strerror}") from None
+    for packing, (signature, unpack) in _PACKINGS.items():
+        if re.match(signature, data):
+            try:
+                return _bounded(unpack(io.BytesIO(data)))
+            except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
+                raise InstanceError(f"is a damaged {packing} file ({error})") from None
     return data
 
 
@@ -55,6 +68,8 @@ def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
     for signature, kind in _OTHER_KINDS.items():
         if data.startswith(signature):
             raise InstanceError(f"is a binary file, {kind}")
+    if _TAR_MARK.match(data):
+        raise InstanceError("is a tar archive; take the instance files out of it first")
     encoding = encoding or marked_encoding(data) or _unmarked_utf16(data)
     try:
         text = data.decode(encoding or "utf-8")
@@ -65,7 +80,7 @@ def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
             raise InstanceError(f"is binary, or not in {encoding} ({error})") from None
         # Digits are the same in every Windows code page, so a wrong guess can only mar labels.
         text = data.decode("utf-8", "surrogateescape").translate(_ESCAPED_BYTES_AS_CP1252)
-        notes.append("not UTF-8, so read as Windows-1252; if labels look wrong, pass --encoding")
+        notes.append(GUESSED_ENCODING)
     # Some DOS programs end a file with Ctrl-Z.
     text = text.lstrip("\ufeff").removesuffix("\x1a")
     start = text[:_SNIFFED_BYTES]
@@ -76,7 +91,7 @@ def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
     return text
 
 
-def _bounded(stream: BinaryIO | gzip.GzipFile) -> bytes:
+def _bounded(stream: BinaryIO | io.BufferedIOBase) -> bytes:
     data = io.BytesIO()
     while block := stream.read(_BLOCK_BYTES):
         limits.check_size(data.tell() + len(block))

@@ -5,6 +5,8 @@ import re
 import unicodedata
 from typing import NamedTuple
 
+from generators.readers import currencies
+
 MARKS = (".", ",")
 TYPOGRAPHY = str.maketrans(
     {chr(code + 0xFEE0): chr(code) for code in range(0x21, 0x7F)}
@@ -21,9 +23,15 @@ _NO_VALUE = re.compile(
 _PARTS = re.compile(
     r"([^0-9.,]*+)([0-9]++(?:[.,' ][0-9]++)*+\.?+|[.,][0-9]++)([eE][-+]?[0-9]++)?([^0-9.,]*+)"
 )
-_CURRENCY_WORDS = re.compile(
-    r"(?:US|CA|AU|NZ|HK|[ACR])\$|USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK"
-    r"|HUF|BRL|MXN|ZAR|RUB|kr|z\u0142|K\u010d"
+# 12.- and 12/- say that there are no cents, not that the amount is negative.
+_NO_CENTS = re.compile(r"(?<=[0-9])(?:[.,]--?|/[-=])(?![0-9])")
+# Turns most labels away before the slower steps.
+_COULD_BE_NUMBER = re.compile(r"[^0-9]*+[0-9][0-9.,' ]*+(?:[eE][-+]?[0-9]++)?[^0-9]*+")
+DEBIT, CREDIT = 1, -1
+_SIDE = re.compile(
+    r"\((?:(dr)|cr)\.?\)\s*$|(?<![a-z])(?:(dr|db)|cr)\.?(?=\W*$)"
+    r"|^\s*(?:(dr)|cr)\.?(?= .*[0-9][.,][0-9])",
+    re.I,
 )
 _SIGNS = {("", ""): 1, ("+", ""): 1, ("-", ""): -1, ("", "-"): -1, ("(", ")"): -1}
 
@@ -38,16 +46,35 @@ _DIGITS = {".": _digits_pattern(".", ","), ",": _digits_pattern(",", ".")}
 
 
 class Spelling(NamedTuple):
-    """`places` maps each decimal mark that makes sense of the digits to the count after it."""
+    """`places` maps each decimal mark that makes sense of the digits to the count after it.
+
+    `side` is `DEBIT` or `CREDIT` for a number marked Dr or Cr, and otherwise 0.
+    """
 
     sign: int
     places: dict[str, int]
     currency: str
     has_exponent: bool
+    side: int = 0
 
 
 def spelling_of(text: str) -> Spelling | None:
-    parts = _PARTS.fullmatch(text if text.isascii() else text.translate(TYPOGRAPHY))
+    text = text if text.isascii() else text.translate(TYPOGRAPHY)
+    if text.replace(".", "").isdecimal():
+        return _unmarked_spelling(text)
+    if not _COULD_BE_NUMBER.fullmatch(text) or currencies.NAME.fullmatch(text):
+        return None
+    text = _NO_CENTS.sub("", currencies.FULL_STOP.sub(r"\1 ", text))
+    if not (side := _SIDE.search(text)):
+        return _unmarked_spelling(text)
+    spelling = _unmarked_spelling(text[: side.start()] + text[side.end() :])
+    if not spelling or spelling.sign < 0:
+        return None
+    return spelling._replace(side=DEBIT if any(side.groups()) else CREDIT)
+
+
+def _unmarked_spelling(text: str) -> Spelling | None:
+    parts = _PARTS.fullmatch(text)
     if not parts or not (affixes := _affixes(parts[1], parts[4])):
         return None
     readings = {mark: pattern.fullmatch(parts[2]) for mark, pattern in _DIGITS.items()}
@@ -75,13 +102,14 @@ def quoted(text: str) -> str:
 def _affixes(before: str, after: str) -> tuple[int, str] | None:
     """The sign and the currency, or None where something else stands beside the digits."""
     around = before + "0" + after
-    currencies = _CURRENCY_WORDS.findall(around)
-    around = _CURRENCY_WORDS.sub("", around)
+    words = currencies.WORD.findall(around)
+    around = currencies.WORD.sub("", around)
     symbols = [letter for letter in around if unicodedata.category(letter) == "Sc"]
     rest = "".join(letter for letter in around if not letter.isspace() and letter not in symbols)
     if rest[0] == rest[-1] == '"':
         rest = rest[1:-1]
     left, right = rest.split("0")
-    if (left, right) not in _SIGNS or len(symbols) > 1 or len(currencies) > 1:
+    if (left, right) not in _SIGNS or len(symbols) > 1 or len(words) > 1:
         return None
-    return _SIGNS[left, right], "".join(symbols or currencies)
+    currency = "".join(symbols or words)
+    return _SIGNS[left, right], currencies.SAME.get(currency, currency)

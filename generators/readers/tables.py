@@ -1,30 +1,51 @@
-"""Rows of cells, from CSV, a workbook or JSON records: the header, the numbers and a total row."""
+"""Rows of cells, from CSV, a workbook or JSON records, as amounts with labels."""
 
 import itertools
-import re
 from array import array
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
 
 from generators.instance import InstanceError
-from generators.readers import columns
-from generators.readers.amounts import Amounts, read_amounts
+from generators.readers import columns, signs, totals
+from generators.readers.amounts import Amounts
+from generators.readers.columns import column_title
+from generators.readers.headers import Row, columns_of, filled, find_header
+from generators.readers.labels import label_columns, labels_from
+from generators.readers.measures import is_unit
+from generators.readers.names import plain_name
 from generators.readers.options import Options
+from generators.readers.quantities import read_quantities
 from generators.readers.reading import Reading
-from generators.readers.spelling import is_no_value, is_number, quoted
-
-# A line number and the cells on that line.
-Row = tuple[int, list[str]]
+from generators.readers.spelling import quoted
 
 _SAMPLED_ROWS = 300
-_MOST_TITLE_ROWS = 30
-_TOTAL_WORDS = {
-    word + colon
-    for word in (
-        *("total", "totals", "grand total", "subtotal", "sub-total", "sum"),
-        *("totale", "summe", "gesamt", "somme", "suma"),
-    )
-    for colon in ("", ":")
-}
+# Joining labels would slow a larger table down, so there it is done only if all are the same.
+_MOST_ROWS_WITH_JOINED_LABELS = 10_000
+
+
+@dataclass
+class _Roles:
+    """What each column is for. With `gaps`, a row may have no amount."""
+
+    amounts: int
+    credits: int | None = None
+    signs: int | None = None
+    units: int | None = None
+    labels: list[int] = field(default_factory=list)
+    gaps: bool = False
+
+    @property
+    def numbers(self) -> list[int]:
+        return [i for i in (self.amounts, self.credits, self.signs, self.units) if i is not None]
+
+
+@dataclass
+class _Body:
+    """The cells of the columns that are in use, each row's line, and all of the last row."""
+
+    cells: dict[int, list[str]]
+    lines: "array[int]"
+    last: list[str]
 
 
 def read_table(
@@ -35,149 +56,158 @@ def read_table(
     place: Callable[[int], str] = "line {}".format,
 ) -> Reading:
     """`tie` is as in `read_amounts`, and `place` words a line number for messages."""
-    sample = list(itertools.islice((row for row in rows if _filled(row[1])), _SAMPLED_ROWS))
-    header, start = _find_header(sample, options)
-    body = sample[start:]
-    if not body:
-        raise InstanceError("has no rows of numbers")
-    width = len(header[1]) if header else max(len(cells) for _, cells in body)
+    sample = list(itertools.islice((row for row in rows if filled(row[1])), _SAMPLED_ROWS))
+    header, start = find_header(sample, options)
+    first_rows = sample[start:]
+    if not first_rows or not (header or any(map(_could_be_data, first_rows))):
+        raise InstanceError("has no rows of numbers" + " below its header" * bool(header))
+    width = len(header[1]) if header else max(len(cells) for _, cells in first_rows)
     names = [name.strip() for name in header[1]] if header else [""] * width
-    sampled = _columns_of(body, width)
-    if options.column is None:
-        chosen = columns.amount_column(names, sampled)
-    else:
-        chosen = columns.find_column(options.column, names, "--column")
-    if options.label is None:
-        labelled = columns.label_column(names, sampled, chosen)
-    else:
-        labelled = columns.find_column(options.label, names, "--label")
+    notes: list[str] = []
+    if skipped := [row for row in sample[:start] if row is not header]:
+        text = quoted(" ".join(skipped[0][1]).strip())
+        notes.append(f"skipped above the table: line {skipped[0][0]} ({text}){_more(len(skipped))}")
+    roles = _roles(names, columns_of(first_rows, width), options, notes)
+    title = column_title(roles.amounts, names)
+    if roles.credits is not None:
+        title += f" less {column_title(roles.credits, names)}"
 
-    cells, labels, lines, last = [], [], array("q"), body[-1][1]
-    for line, row in itertools.chain(body, rows):
+    ahead = list(itertools.islice(rows, _MOST_ROWS_WITH_JOINED_LABELS))
+    if len(ahead) == _MOST_ROWS_WITH_JOINED_LABELS and roles.labels[1:]:
+        first_labels = {cell.strip() for cell in columns_of(first_rows, width)[roles.labels[0]]}
+        roles.labels = roles.labels[: 1 if len(first_labels) > 1 else None]
+    rows = itertools.chain(first_rows, ahead, rows)
+    gaps: list[int] = []
+    body = _collect(_with_amounts(rows, roles, gaps) if roles.gaps else rows, roles, width)
+    if gaps:
+        notes.append(f"skipped for an empty cell in {title}: {place(gaps[0])}{_more(len(gaps))}")
+    if not body.lines:
+        raise InstanceError(f"has no rows of numbers in {title}")
+
+    def locate(position: int) -> str:
+        return place(body.lines[position])
+
+    last_row = options.last_row
+    unread_total = body.last[roles.amounts].startswith("=") and totals.is_called_total(body.last)
+    if last_row == "total" or (unread_total and not last_row):
+        # Its cell need not be readable.
+        notes.append(f"{locate(-1)} is a total, and was left out")
+        body.lines.pop()
+        for cells in body.cells.values():
+            cells.pop()
+        last_row = "item"
+    try:
+        amounts = _amounts(body, roles, names, locate, options.decimal, tie)
+    except InstanceError as error:
+        raise InstanceError(f"{error} (in {title})" if width > 1 else str(error)) from None
+    reading = Reading(format_, amounts, column=title, notes=notes, header=names[roles.amounts])
+    if roles.signs is not None:
+        sides, sign_title = body.cells[roles.signs], column_title(roles.signs, names)
+        if sides and not sides[-1].strip():
+            # A total has no side, and only its size is compared.
+            sides[-1] = sides[0] if totals.is_hinted_total(body.last) else ""
+        reading.amounts = signs.signed_by(amounts, sides, sign_title, locate, notes)
+    if roles.labels:
+        reading.labels = labels_from({index: body.cells[index] for index in roles.labels})
+    unsigned = None if roles.signs is None else amounts
+    totals.settle_last_row(reading, body.last, locate, last_row, unsigned)
+    totals.note_inner_totals(reading, locate)
+    return reading
+
+
+def _could_be_data(row: Row) -> bool:
+    return any(map(columns.is_meant_as_amount, row[1]))
+
+
+def _more(count: int) -> str:
+    return f" and {count - 1} more" if count > 1 else ""
+
+
+def _roles(
+    names: list[str], sampled: list[list[str]], options: Options, notes: list[str]
+) -> _Roles:
+    if options.column is None and (ledger := signs.ledger_columns(names, sampled)):
+        roles = _Roles(*ledger, gaps=True)
+    else:
+        if options.column is None:
+            chosen = columns.amount_column(names, sampled, notes)
+        else:
+            chosen = columns.find_column(options.column, names, "--column")
+        roles = _Roles(chosen, gaps=signs.has_counterpart(chosen, names, sampled))
+        if options.positive != "all" and not roles.gaps:
+            roles.signs = signs.sign_column(names, sampled, chosen, notes)
+        roles.units = _unit_column(names, sampled, chosen, notes)
+    if options.label is None:
+        roles.labels = label_columns(names, sampled, roles.numbers)
+    else:
+        roles.labels = [columns.find_column(options.label, names, "--label")]
+    return roles
+
+
+def _unit_column(
+    names: list[str], sampled: list[list[str]], amounts: int, notes: list[str]
+) -> int | None:
+    """The next column, if it has units that differ, without which the numbers cannot be added."""
+    index = amounts + 1
+    units = {cell.strip() for cell in sampled[index]} - {""} if index < len(names) else set()
+    if not units or not all(map(is_unit, units)):
+        return None
+    if plain_name(names[index]) not in ("unit", "units") and all(len(unit) == 1 for unit in units):
+        return None  # M and L may be shirts.
+    if len(units) > 1:
+        return index
+    notes.append(f"the numbers were read without the {quoted(units.pop())} beside them")
+    return None
+
+
+def _with_amounts(rows: Iterator[Row], roles: _Roles, gaps: list[int]) -> Iterator[Row]:
+    held = [index for index in (roles.amounts, roles.credits) if index is not None]
+    for line, row in rows:
+        if not all(signs.is_blank(row[index]) for index in held if index < len(row)):
+            yield line, row
+        elif filled(row):
+            gaps.append(line)
+
+
+def _collect(rows: Iterator[Row], roles: _Roles, width: int) -> _Body:
+    chosen, lines = roles.amounts, array("q")
+    kept: dict[int, list[str]] = {index: [] for index in (*roles.numbers, *roles.labels)}
+    # The amounts and one more column are all that most tables need, so they skip the inner loop.
+    cells, others = kept[chosen], [(i, column) for i, column in kept.items() if i != chosen]
+    second, seconds = others.pop() if others else (None, [])
+    last: list[str] = []
+    for line, row in rows:
         if len(row) != width or not row[chosen].strip():
-            if not _filled(row):
+            if not filled(row):
                 continue
-            if _filled(row[width:]):
+            if filled(row[width:]):
                 cause = f"has {len(row)} cells, but {width} were expected"
                 raise InstanceError(f"line {line}: {cause}; quote a cell that holds the separator")
             row += [""] * (width - len(row))
         cells.append(row[chosen])
         lines.append(line)
         last = row
-        if labelled is not None:
-            labels.append(row[labelled].strip())
-
-    amounts = read_amounts(cells, lambda position: place(lines[position]), options.decimal, tie)
-    reading = Reading(format_, amounts)
-    reading.column = f"column {quoted(names[chosen]) if names[chosen] else chosen + 1}"
-    if skipped := [row for row in sample[:start] if row is not header]:
-        text = quoted(" ".join(skipped[0][1]).strip())
-        more = f" and {len(skipped) - 1} more" if len(skipped) > 1 else ""
-        reading.notes.append(f"skipped above the table: line {skipped[0][0]} ({text}){more}")
-    unnamed = bool(labels) and not labels[-1] and all(labels[:-1]) and _filled(last) == 1
-    if _ends_with_total(reading.amounts, last, unnamed, place(lines[-1]), options):
-        reading.amounts = reading.amounts._replace(values=reading.amounts.values[:-1])
-        reading.notes.append(f"{place(lines[-1])} is a total, and was left out")
-        labels = labels[:-1]
-    if not _TOTAL_WORDS.isdisjoint(map(str.lower, labels)):
-        line = next(lines[i] for i, label in enumerate(labels) if label.lower() in _TOTAL_WORDS)
-        reading.notes.append(f"{place(line)} is labelled as a total, but was read as an item")
-    reading.labels = labels if labelled is not None else None
-    return reading
+        if second is not None:
+            seconds.append(row[second].strip())
+            if others:
+                for index, column in others:
+                    column.append(row[index].strip())
+    return _Body(kept, lines, last)
 
 
-def _filled(cells: list[str]) -> int:
-    return sum(bool(cell.strip()) for cell in cells)
-
-
-def _columns_of(rows: list[Row], width: int) -> list[list[str]]:
-    return [[cells[i] if i < len(cells) else "" for _, cells in rows] for i in range(width)]
-
-
-def _find_header(sample: list[Row], options: Options) -> tuple[Row | None, int]:
-    """The header, if there is one, and the index of the first row of data."""
-    if options.header is not None:
-        above = [row for row in sample if row[0] <= options.header]
-        if options.header and (not above or above[-1][0] != options.header):
-            raise InstanceError(f"--header names line {options.header}, which holds no header")
-        return (above[-1] if above else None), len(above)
-    width = max((len(cells) for _, cells in sample), default=0)
-    # Titles can outnumber a short table's rows, so its lower half has a vote of its own.
-    numeric = [
-        index
-        for index, cells in enumerate(_columns_of(sample, width))
-        if columns.is_numeric(cells) or columns.is_numeric(cells[len(cells) // 2 :])
-    ]
-    top = [cells for _, cells in sample[:_MOST_TITLE_ROWS]]
-    wide = any(_filled(cells) > 1 for _, cells in sample)
-
-    def is_title(cells: list[str]) -> bool:
-        return wide and _filled(cells) == 1 and not is_number("".join(cells))
-
-    def is_set_apart(index: int) -> bool:
-        return sample[index][0] > sample[index - 1][0] + 1
-
-    def is_asked_for(cell: str) -> bool:
-        wanted = str(options.column or "")
-        # A short number given to --column is a position.
-        return not re.fullmatch(r"[0-9]{0,3}", wanted) and columns.same_name(cell, wanted)
-
-    def is_vouched_for(cells: list[str]) -> bool:
-        return any(is_asked_for(cell) or columns.is_usual_name(cell) for cell in cells)
-
-    def could_head(cells: list[str]) -> bool:
-        over = [cells[i].strip() for i in numeric if i < len(cells) and cells[i].strip()]
-        if not over:
-            return not numeric and is_vouched_for(cells)
-        if any(map(is_asked_for, cells)) or (cells is top[0] and columns.is_label_name(cells[0])):
-            return not any(is_number(cell) and not columns.YEAR.fullmatch(cell) for cell in over)
-        return not any(map(_is_meant_as_number, over))
-
-    titles = len(list(itertools.takewhile(is_title, top)))
-    candidates = [
-        index
-        for index, cells in enumerate(top)
-        if could_head(cells)
-        and (len(cells) > 1 or not wide)
-        # Further down, words among the numbers are more likely a damaged row.
-        and (
-            index <= titles
-            or is_vouched_for(cells)
-            or (is_set_apart(index) and not _has_numbers(top[:index]))
-        )
-    ]
-    if not candidates:
-        # "Rent," right above rows of data is one of them, and lacks its number.
-        while 0 < titles < len(top) and len(top[titles - 1]) > 1 and not is_set_apart(titles):
-            titles -= 1
-        return None, titles if titles < len(top) else 0
-    best = max(candidates, key=lambda i: (is_vouched_for(top[i]), _filled(top[i])))
-    return sample[best], best + 1
-
-
-def _is_meant_as_number(cell: str) -> bool:
-    """True of 12, 12x, NaN and "about 12", but not of "Costs 2024" or "Size in 1000 t"."""
-    words = [word for word in cell.split() if not columns.YEAR.fullmatch(word)]
-    if is_number(cell) or is_no_value(cell):
-        return True
-    return 2 * sum(is_number(word) or word[0].isdigit() for word in words) >= len(words) > 0
-
-
-def _has_numbers(rows: list[list[str]]) -> bool:
-    return 2 * sum(any(map(is_number, cells)) for cells in rows) > len(rows)
-
-
-def _ends_with_total(
-    amounts: Amounts, row: list[str], unnamed: bool, place: str, options: Options
-) -> bool:
-    if options.last_row:
-        return options.last_row == "total"
-    adds_up = len(amounts.values) > 1 and amounts.values[:-1].sum() == amounts.values[-1]
-    if _TOTAL_WORDS.isdisjoint(cell.strip().lower() for cell in row):
-        return bool(adds_up) and unnamed
-    if not adds_up:
-        raise InstanceError(
-            f"{place}: is labelled as a total, but is not the sum of the rows above;"
-            " pass --last-row total to leave it out, or --last-row item to keep it"
-        )
-    return True
+def _amounts(
+    body: _Body,
+    roles: _Roles,
+    names: list[str],
+    locate: Callable[[int], str],
+    mark: str | None,
+    tie: str | None,
+) -> Amounts:
+    cells = body.cells[roles.amounts]
+    if roles.units is not None:
+        cells = [f"{a.strip()} {b}" for a, b in zip(cells, body.cells[roles.units], strict=True)]
+    if roles.credits is None:
+        return read_quantities(cells, locate, mark, tie, names[roles.amounts])
+    # Read as one column, the two must agree on the decimal mark and the currency.
+    both = ["0" if signs.is_blank(cell) else cell for cell in cells + body.cells[roles.credits]]
+    return signs.net_of(read_quantities(both, lambda i: locate(i % len(cells)), mark, tie))

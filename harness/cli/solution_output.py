@@ -2,6 +2,7 @@
 
 import csv
 import json
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import ROUND_UP, Context, Decimal
@@ -36,9 +37,18 @@ def spell(units: int, scale: int) -> str:
     return f"{'-' * (units < 0)}{whole}.{str(scale + fraction)[1:]}"
 
 
+def spell_as_read(units: int, instance: Instance) -> str:
+    """An amount as the file would write it."""
+    if instance.unit is None:
+        return spell(units, instance.scale)
+    return instance.unit.spell(Fraction(units, instance.scale))
+
+
 def what_was_read(instance: Instance) -> str:
     target = as_written(instance)[1]
-    goal = "no target (Partition)" if target is None else f"target {spell(target, instance.scale)}"
+    goal = (
+        "no target (Partition)" if target is None else f"target {spell_as_read(target, instance)}"
+    )
     summary = f"{instance.name}: format {instance.origin}, n = {instance.n}, {goal}"
     return "\n".join(map(printable, [summary, *(f"  note: {note}" for note in instance.notes)]))
 
@@ -79,11 +89,16 @@ class Solved:
             "solver": self.solver,
             "n": instance.n,
             "eps": float(self.eps),
-            **{key: v if instance.scale == 1 else self._spell(v) for key, v in amounts.items()},
+            **{
+                key: v if instance.scale == 1 else spell(v, instance.scale)
+                for key, v in amounts.items()
+            },
             "seconds": self.seconds,
             "stats": dict(solution.stats),
             "indices": solution.indices,
         }
+        if instance.unit is not None:
+            record["unit"] = instance.unit.base
         if instance.labels is not None:
             record["labels"] = [instance.labels[index] for index in solution.indices]
         return json.dumps(record, default=np.generic.item)
@@ -116,7 +131,7 @@ class Solved:
             yield name, index, label, self._spell(item), words[taken]
 
     def _spell(self, units: int) -> str:
-        return spell(units, self.instance.scale)
+        return spell_as_read(units, self.instance)
 
     def _taken(self) -> NDArray[np.bool_]:
         taken = np.zeros(self.instance.n, dtype=bool)
@@ -124,18 +139,31 @@ class Solved:
         return taken
 
     def _side(self, title: str, items: Integers, mask: NDArray[np.bool_], total: int) -> list[str]:
-        indices, labels = np.flatnonzero(mask), self.instance.labels
+        indices, labels = np.flatnonzero(mask), self._labels_shown(mask)
         shown = indices[:ROWS_SHOWN].tolist()
         amounts = [_clipped(self._spell(int(items[index]))) for index in shown]
         width = max(map(len, amounts), default=0)
         count = f"{len(indices):,} item{'s' * (len(indices) != 1)}"
         lines = [f"{title}: {count}, total {self._spell(total)}"]
         for index, amount in zip(shown, amounts, strict=True):
-            label = labels[index] if labels and labels[index] else f"(index {index})"
-            lines.append(f"  {amount:>{width}}  {_clipped(label)}")
+            lines.append(f"  {amount:>{width}}  {labels[index]}")
         if len(indices) > len(shown):
             lines.append(f"  ... and {len(indices) - len(shown):,} more; --out or --json gives all")
         return lines
+
+    def _labels_shown(self, mask: NDArray[np.bool_]) -> dict[int, str]:
+        """Of the first rows on either side. The index tells apart those that look the same."""
+        labels = self.instance.labels
+        shown = {
+            index: _clipped(labels[index]) if labels else ""
+            for side in (mask, ~mask)
+            for index in np.flatnonzero(side)[:ROWS_SHOWN].tolist()
+        }
+        uses = Counter(shown.values())
+        return {
+            index: label if label and uses[label] == 1 else f"{label} (index {index})".lstrip()
+            for index, label in shown.items()
+        }
 
     def _proof(self) -> str:
         total, bound = self.solution.total, self.solution.upper_bound

@@ -34,7 +34,11 @@ def _keywords(
 
 @click.command("solve")
 @click.argument("file")
-@click.option("--target", metavar="T", help="The sum not to exceed. Default: the file's own.")
+@click.option(
+    "--target",
+    metavar="T",
+    help="The sum not to exceed, such as 320.10, 45:00 or 4.7GB. Default: the file's own.",
+)
 @click.option("--partition", is_flag=True, help="Split in two, whatever target the file states.")
 @click.option("--solver", default="auto", show_default=True, help="A name, or a .py file.")
 @click.option("--experiment", metavar="FILE", help="The experiment file that describes the solver.")
@@ -66,6 +70,11 @@ def _keywords(
 @click.option("--sheet", metavar="S", help="The workbook's sheet, likewise.")
 @click.option("--header", metavar="LINE", type=click.IntRange(0), help="Its line; 0 for none.")
 @click.option("--last-row", type=click.Choice(["item", "total"]), help="What the last row is.")
+@click.option(
+    "--positive",
+    type=click.Choice(["debit", "credit", "all"]),
+    help="Which of debits and credits are positive.",
+)
 @click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark.")
 @click.option("--encoding", metavar="NAME", help="The text's encoding, such as cp1251.")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object for each instance.")

@@ -7,58 +7,17 @@ import zipfile
 from decimal import Decimal
 from fractions import Fraction
 
-import openpyxl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from generators import FAMILIES, InstanceError, generate, read_instances, write_instance
 from generators.readers import FORMATS, limits
+from tests.generators.samples import amounts_of, exactly, short_id, workbook
 
 BILLS = "name,amount\nRent,1250.50\nCafé,12.30\nRefund,-40.25\n"
 AMOUNTS = "1250.50 12.30 -40.25"
 PISINGER = "one\nn 2\nc 9\nz 7\ntime 0.00\n1,{profit},4,0\n2,7,7,1\n-----\n\n"
-
-
-def short_id(value):
-    """Archives hold a timestamp after four bytes, and parallel workers must agree on the names."""
-    return ascii(value[:4]) if isinstance(value, bytes) else ascii(value)[:16]
-
-
-@pytest.fixture(scope="module")
-def read(tmp_path_factory):
-    path = tmp_path_factory.mktemp("readers") / "sample"
-
-    def read(content, **options):
-        path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        (instance,) = read_instances(path, **options)
-        return instance
-
-    return read
-
-
-def amounts_of(instance):
-    flipped = set() if instance.flipped is None else set(instance.flipped.tolist())
-    return [
-        Fraction(-item if index in flipped else item, instance.scale)
-        for index, item in enumerate(instance.items.tolist())
-    ]
-
-
-def exactly(numbers):
-    return list(map(Fraction, numbers.split()))
-
-
-def workbook(**sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    stream = io.BytesIO()
-    book.save(stream)
-    return stream.getvalue()
 
 
 @pytest.mark.parametrize(
@@ -224,6 +183,7 @@ def test_doubt_stops_the_reader_and_the_flag_it_names_settles_it(
         ("amount\nabout 12\n2\n4\n", "line 2: 'about"),
         ("amount\nabc\n2\n4\n", "line 2: 'abc'"),
         (PISINGER.format(profit=4).replace(",7,1", ",7.000,1"), "whole weights"),
+        ("name,amount\na,1\nb,\u200b\nc,4\n", "line 3: .* is not a number"),
         ("a,NaN\nb,2\nc,4\n", "line 1: 'NaN'"),
         ("name,amount\na,1\nb,\nc,4\n", "line 3: an empty cell"),
         ('name,amount\n"a\nb",1\nc,?\nd,2\n', "line 4"),
@@ -233,7 +193,7 @@ def test_doubt_stops_the_reader_and_the_flag_it_names_settles_it(
         ("qty,amount\n7,5 kg\n3,6 kg\n", "several columns"),
         ("a;1,5\nb;2.5\n", "line 2: '2.5' does not fit the decimal mark ','"),
         ("$5\n€6\n", "line 2: '€6' is in another currency"),
-        ("name,amount\n", "line 1: 'name'"),
+        ("name,amount\n", "has no rows of numbers"),
         ("hello\nworld\n", "line 1: 'hello'"),
         ("# n: 3\n3\n5\n7\n", "the count is 3, but 2 items follow"),
         ("# n: 4\n5\n7\n", "line 1: the count is 4, but 2"),
