@@ -9,7 +9,7 @@ from typing import NoReturn
 import click
 
 from _sumbench_imports import refuse_hidden_packages
-from harness.common.errors import HarnessError, ProgramError
+from harness.common.errors import HarnessError, ProgramError, is_out_of_memory
 
 SUMMARIES = {
     "reproduce": "Run the bundled experiments and answer the three questions.",
@@ -22,6 +22,7 @@ SUMMARIES = {
     "list": "Show the solvers and the instance families.",
 }
 BAD_INPUT, AT_LIMIT, INTERRUPTED, PIPE_CLOSED = 2, 3, 130, 141
+_OUT_OF_MEMORY = "ran out of memory; use a smaller input, or allow more memory"
 
 
 class LazyGroup(click.Group):
@@ -57,12 +58,18 @@ class LazyGroup(click.Group):
             # Keep the interpreter's last flush from complaining too.
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             sys.exit(PIPE_CLOSED)
+        except MemoryError:
+            pass  # Reported below, once the traceback has let go of what filled the memory.
         except ProgramError as error:
             _fail(f"the solver failed: {error}", 1)
         except OSError as error:
+            if is_out_of_memory(error):
+                _fail(_OUT_OF_MEMORY, AT_LIMIT)
             place = f"{error.filename}: " if error.filename else ""
             _fail(f"{place}{error.strerror or error}", BAD_INPUT)
         except Exception as error:
+            if isinstance(error, ImportError) and is_out_of_memory(error):
+                _fail(_OUT_OF_MEMORY, AT_LIMIT)
             from generators.instance import InstanceError
             from solvers import InputError, InvalidAnswerError, LimitError
 
@@ -73,6 +80,7 @@ class LazyGroup(click.Group):
             if isinstance(error, InvalidAnswerError):
                 _fail(f"invalid answer: {error}", 1)
             raise
+        return _fail(_OUT_OF_MEMORY, AT_LIMIT)
 
 
 def _fail(message: str, status: int) -> NoReturn:

@@ -12,7 +12,7 @@ import numpy as np
 
 from generators import Instance, InstanceError
 from harness.checking import checker, oracles
-from harness.common.errors import HarnessError
+from harness.common.errors import HarnessError, is_out_of_memory
 from harness.execution import cores
 from harness.execution.worker.protocol import Batch, Call, Limits, Outcome
 from harness.execution.worker.supervisor import Supervisor
@@ -98,8 +98,10 @@ class Job:
             instance, bracket = self._instances.get(run.source)
         except (InstanceError, MemoryError) as error:
             name = f"{run.source.series}-n{run.source.n or ''}-s{run.seed}"
-            reason = _tidy(f"no instance: {error or 'out of memory'}", run)
-            return row | {"instance": name, "status": "error", "reason": reason}
+            status = "memory" if is_out_of_memory(error) else "error"
+            cause = "ran out of memory while making it" if status == "memory" else error
+            reason = _tidy(f"no instance: {cause}", run)
+            return row | {"instance": name, "status": status, "reason": reason}
         row |= {
             "instance": instance.name,
             "problem": instance.problem,
@@ -113,9 +115,13 @@ class Job:
             return row | {"status": "skipped", "reason": reason_to_skip}
         supervisor, limits = self._supervisor(solver), Limits(run.time_limit, run.memory_limit)
         call = Call(instance.items, instance.target, run.eps, run.seed)
-        (outcome,) = supervisor.outcomes(Batch(solver.load, [call], limits, metered=True))
-        declared = supervisor.declared.get(solver.load)
-        row |= _judged(outcome, declared.guarantee if declared else "", instance, bracket, run.eps)
+        try:
+            (outcome,) = supervisor.outcomes(Batch(solver.load, [call], limits, metered=True))
+            declared = supervisor.declared.get(solver.load)
+            guarantee = declared.guarantee if declared else ""
+            row |= _judged(outcome, guarantee, instance, bracket, run.eps)
+        except MemoryError:
+            row |= {"status": "memory", "reason": "ran out of memory outside the solver"}
         return row | {"reason": _tidy(row["reason"], run)}
 
     def _supervisor(self, solver: NamedSolver) -> Supervisor:

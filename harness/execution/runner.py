@@ -8,7 +8,8 @@ from typing import Any
 
 from tqdm import tqdm
 
-from harness.common.errors import HarnessError
+from generators import InstanceError
+from harness.common.errors import HarnessError, is_out_of_memory
 from harness.common.text import printable
 from harness.execution import cores
 from harness.execution.agenda import Agenda, still_valid
@@ -94,7 +95,11 @@ def _check(runs: list[Run], pool: Pool) -> None:
         if one.source.n is None and not one.eps:
             raise HarnessError(f"{one.source.family} cannot take n from eps = 0; give it an n")
     for one in smallest.values():
-        one.source.build()
+        try:
+            one.source.build()
+        except (InstanceError, MemoryError) as error:
+            if not is_out_of_memory(error):  # That costs a row, and the other runs go on.
+                raise
     notice = "Loading the solvers; the first use after an install or an edit compiles them"
     patience = threading.Timer(_SILENT_SECONDS, print, [notice], {"file": sys.stderr})
     patience.start()

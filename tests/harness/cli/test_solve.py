@@ -136,3 +136,37 @@ def test_a_users_solver_is_heard_on_stderr_and_cannot_take_the_command_down(lab)
     assert ends[0][1].count("thinking") == 1
     assert "SIGSEGV" in ends[1][1]
     assert 'mine.py", line 6' in ends[2][1]
+
+
+def test_durations_and_sizes_are_printed_as_the_file_writes_them(tmp_path):
+    tracks = "Track,Length\n1,3:45\n2,4:50\n3,2:15\n"
+    text = sumbench("solve", "-", "--out", tmp_path / "sides.csv", stdin=tracks).stdout
+    assert "The sides differ by 1:10." in text
+    assert ",4:50," in (tmp_path / "sides.csv").read_text()
+    answer = json.loads(sumbench("solve", "-", "--json", stdin=tracks).stdout)
+    assert (answer["total"], answer["unit"]) == (290, "seconds")
+    assert "differ by 942.2M." in sumbench("solve", "-", stdin="1.8G\ta\n901M\tb\n").stdout
+
+
+def test_rows_with_the_same_label_are_shown_with_their_index():
+    text = sumbench("solve", "-", stdin="tea,5\ntea,7\ncake,1\n").stdout
+    for row in ("5  tea (index 0)\n", "7  tea (index 1)\n", "1  cake\n"):
+        assert row in text
+
+
+@pytest.mark.parametrize(
+    "error", [MemoryError(), ImportError("a.so: failed to map segment from shared object")]
+)
+@pytest.mark.parametrize(
+    ("function", "arguments"),
+    [("read_instances", ["solve", "-"]), ("generate", ["generate", "uniform", "--n", 5])],
+)
+def test_running_out_of_memory_gives_one_line_and_exits_3(monkeypatch, function, arguments, error):
+    def fail(*_, **__):
+        raise error
+
+    monkeypatch.setattr(f"generators.{function}", fail)
+    result = sumbench(*arguments)
+    assert result.exit_code == 3
+    (line,) = result.stderr.splitlines()
+    assert "out of memory" in line

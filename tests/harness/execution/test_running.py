@@ -132,6 +132,12 @@ def test_a_bad_generator_is_refused(lab, returned, cause):
         lab.run(["greedy"], [{"family": "bad.py"}])
 
 
+def test_an_instance_too_large_for_memory_costs_only_its_row(lab):
+    lab.write("vast.py", "def generate(n, eps, seed): return [1] * 2**60")
+    runs = lab.run(["greedy"], [{"family": "vast.py", "n": 5}, {"family": "pthree", "n": 12}])
+    assert dict(zip(runs.family, runs.status, strict=True)) == {"vast.py": "memory", "pthree": "ok"}
+
+
 def test_an_entry_point_runs_and_an_edit_reruns_it(lab, monkeypatch):
     lab.write("site/placeholder", "")
     lab.write("site/ours-1.dist-info/METADATA", "Metadata-Version: 2.1\nName: ours\nVersion: 1\n")
