@@ -7,11 +7,12 @@ from typing import NamedTuple
 from generators.instance import InstanceError
 from generators.readers.measures import is_amount, is_measure, why_not_a_number
 from generators.readers.names import (
+    column_title,
     is_counter_name,
     is_key_name,
     is_label_name,
+    listed,
     plain_name,
-    same_name,
     speaks_of_amounts,
     speaks_of_measures,
 )
@@ -28,7 +29,7 @@ _MEANT_AS_AMOUNT = re.compile(
     r"=.+|(?:[^\w#]{0,3}|[A-Z]{3} |(?:about|approx|ca)\.? )"
     r"[0-9][0-9\W]*+(?:[^\W\d]{1,12}(?:\W?[0-9][0-9\W]*+[^\W\d]{0,12})?\W?)?"
 )
-_WHOLE = re.compile(r"[0-9]{1,18}\.?")
+_WHOLE = re.compile(r"[0-9]{1,18}(?:\.0?)?")
 # Such as `1. Opening`, 3rd, seat 12C, version 1.2.3 and 555-0101.
 _NUMBERED_NAME = re.compile(
     r"[0-9]+(?:(?:[.)]| -) [^\W\d].*|st|nd|rd|th|[A-Z]|\.[0-9]{1,2}\.[0-9.]+|-[0-9-]+)"
@@ -38,31 +39,6 @@ _MOMENT_NAME = re.compile(
     r"\b(start|end|begin|finish|stop|arrival|departure|at|when|timestamp|in|out|from|to|uhrzeit)"
     r"(ed)?( time)?$"
 )
-
-
-def find_column(wanted: str | int, names: list[str], flag: str) -> int:
-    """The index that a name, in any letter case, or else a position from 1 stands for."""
-    if isinstance(wanted, str):
-        for matches in (
-            [index for index, name in enumerate(names) if name.strip() == wanted],
-            [index for index, name in enumerate(names) if same_name(name, wanted)],
-            [i for i, name in enumerate(names) if plain_name(name) == plain_name(wanted) != ""],
-        ):
-            if len(matches) == 1:
-                return matches[0]
-            if matches:
-                raise InstanceError(
-                    f"several have the name {quoted(wanted)}; give {flag} a position:"
-                    f" {_listed(matches, names)}"
-                )
-    if re.fullmatch(r"[0-9]{1,9}", str(wanted)) and 1 <= int(wanted) <= len(names):
-        return int(wanted) - 1
-    offer = _listed(list(range(len(names))), names)
-    raise InstanceError(f"{flag} {quoted(str(wanted))} matches none of these: {offer}")
-
-
-def column_title(index: int, names: list[str]) -> str:
-    return f"column {quoted(names[index]) if names[index] else index + 1}"
 
 
 def is_numeric(cells: list[str], test: Callable[[str], object] = is_amount) -> bool:
@@ -189,11 +165,11 @@ def _without_counters(kinds: _Kinds, names: list[str], columns: list[list[str]])
 
 
 def _whole_numbers(cells: list[str]) -> list[int]:
-    """The column's numbers if all are whole, as in 7, 07 or `7.`. A total's row may have none."""
+    """The column's numbers if all are whole, as in 7, `7.` or 7.0. A total may have none."""
     numbered = [cell.strip() for cell in cells if is_number(cell)]
     if len(numbered) < len(cells) - 1 or not all(map(_WHOLE.fullmatch, numbered)):
         return []
-    return [int(cell.removesuffix(".")) for cell in numbered]
+    return [int(cell.partition(".")[0]) for cell in numbered]
 
 
 def _is_counter(cells: list[str]) -> bool:
@@ -235,7 +211,7 @@ def _holds_times_of_day(index: int, names: list[str], columns: list[list[str]]) 
 
 def _no_choice(candidates: list[int], names: list[str], columns: list[list[str]]) -> InstanceError:
     cause = "several columns hold numbers" if candidates else "no column is plainly the numbers"
-    offer = _listed(candidates or list(range(len(names))), names)
+    offer = listed(candidates or list(range(len(names))), names)
     message = f"{cause}; choose with --column: {offer}"
     for index in candidates or [i for i, name in enumerate(names) if _names_a_quantity(name)]:
         if not is_numeric(columns[index]):
@@ -246,10 +222,3 @@ def _no_choice(candidates: list[int], names: list[str], columns: list[list[str]]
         "" if any(names) or not candidates else "; if all the numbers are items, pass --format list"
     )
     return InstanceError(message + advice)
-
-
-def _listed(indices: list[int], names: list[str]) -> str:
-    shown = [
-        f"{i + 1} {quoted(names[i].strip())}" if names[i] else str(i + 1) for i in indices[:12]
-    ]
-    return ", ".join(shown) + (", ..." if len(indices) > 12 else "")

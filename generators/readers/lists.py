@@ -7,10 +7,10 @@ import numpy as np
 from generators.instance import InstanceError, Integers
 from generators.readers import benchmarks, limits
 from generators.readers.amounts import on_lines, read_amounts
-from generators.readers.columns import YEAR, find_column
+from generators.readers.columns import YEAR
 from generators.readers.lines import Lines, lines_of, properties_of
 from generators.readers.measures import is_amount, is_measure
-from generators.readers.names import is_usual_name
+from generators.readers.names import find_column, is_usual_name
 from generators.readers.options import Options
 from generators.readers.quantities import read_quantities
 from generators.readers.reading import Reading

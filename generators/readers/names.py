@@ -1,7 +1,10 @@
-"""What the name of a column says about its cells."""
+"""The names of columns: what one says about its cells, and how a user picks one."""
 
 import re
 import unicodedata
+
+from generators.instance import InstanceError
+from generators.readers.spelling import quoted
 
 _AMOUNT = re.compile(
     r"\b(amount|weight|value|size|price|cost|duration|seconds|betrag|montant|importe)s?\b"
@@ -54,3 +57,35 @@ def is_key_name(name: str) -> bool:
 
 def is_counter_name(name: str) -> bool:
     return bool(_COUNTER.fullmatch(plain_name(name)))
+
+
+def find_column(wanted: str | int, names: list[str], flag: str) -> int:
+    """The index that a name, in any letter case, or else a position from 1 stands for."""
+    if isinstance(wanted, str):
+        for matches in (
+            [index for index, name in enumerate(names) if name.strip() == wanted],
+            [index for index, name in enumerate(names) if same_name(name, wanted)],
+            [i for i, name in enumerate(names) if plain_name(name) == plain_name(wanted) != ""],
+        ):
+            if len(matches) == 1:
+                return matches[0]
+            if matches:
+                raise InstanceError(
+                    f"several have the name {quoted(wanted)}; give {flag} a position:"
+                    f" {listed(matches, names)}"
+                )
+    if re.fullmatch(r"[0-9]{1,9}", str(wanted)) and 1 <= int(wanted) <= len(names):
+        return int(wanted) - 1
+    offer = listed(list(range(len(names))), names)
+    raise InstanceError(f"{flag} {quoted(str(wanted))} matches none of these: {offer}")
+
+
+def column_title(index: int, names: list[str]) -> str:
+    return f"column {quoted(names[index]) if names[index] else index + 1}"
+
+
+def listed(indices: list[int], names: list[str]) -> str:
+    shown = [
+        f"{i + 1} {quoted(names[i].strip())}" if names[i] else str(i + 1) for i in indices[:12]
+    ]
+    return ", ".join(shown) + (", ..." if len(indices) > 12 else "")

@@ -7,8 +7,14 @@ import numpy as np
 
 from generators.instance import InstanceError, narrowest
 from generators.readers.amounts import Amounts, Locate, with_sides
-from generators.readers.columns import column_title, is_meant_as_amount, is_numeric
-from generators.readers.names import is_key_name, is_label_name, plain_name, speaks_of_amounts
+from generators.readers.columns import is_meant_as_amount, is_numeric
+from generators.readers.names import (
+    column_title,
+    is_key_name,
+    is_label_name,
+    plain_name,
+    speaks_of_amounts,
+)
 from generators.readers.spelling import CREDIT, DEBIT, TYPOGRAPHY, quoted
 
 

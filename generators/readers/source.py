@@ -86,7 +86,8 @@ def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
     start = text[:_SNIFFED_BYTES]
     if len(_CONTROL.findall(start)) > len(start) // 25:
         raise InstanceError("is a binary file, not text or an xlsx workbook")
-    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    if "\r" in text:  # Far quicker than a replacement that finds nothing.
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
     limits.check_count(text.count("\n"))
     return text
 

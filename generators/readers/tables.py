@@ -8,11 +8,10 @@ from dataclasses import dataclass, field
 from generators.instance import InstanceError
 from generators.readers import columns, signs, totals
 from generators.readers.amounts import Amounts
-from generators.readers.columns import column_title
 from generators.readers.headers import Row, columns_of, filled, find_header
 from generators.readers.labels import label_columns, labels_from
 from generators.readers.measures import is_unit
-from generators.readers.names import plain_name
+from generators.readers.names import column_title, find_column, plain_name
 from generators.readers.options import Options
 from generators.readers.quantities import read_quantities
 from generators.readers.reading import Reading
@@ -132,7 +131,7 @@ def _roles(
         if options.column is None:
             chosen = columns.amount_column(names, sampled, notes)
         else:
-            chosen = columns.find_column(options.column, names, "--column")
+            chosen = find_column(options.column, names, "--column")
         roles = _Roles(chosen, gaps=signs.has_counterpart(chosen, names, sampled))
         if options.positive != "all" and not roles.gaps:
             roles.signs = signs.sign_column(names, sampled, chosen, notes)
@@ -140,7 +139,7 @@ def _roles(
     if options.label is None:
         roles.labels = label_columns(names, sampled, roles.numbers)
     else:
-        roles.labels = [columns.find_column(options.label, names, "--label")]
+        roles.labels = [find_column(options.label, names, "--label")]
     return roles
 
 

@@ -18,7 +18,6 @@ _TOTAL_WORDS = {
     )
     for colon in ("", ":")
 }
-_STEMS = ("total", "sum", "gesamt", "somme")
 # These also occur in the names of items, so the row must add up as well.
 _HINT = re.compile(
     r"\b((sub)?tota+l\w*|sum|summ[ae]|som+[ae]?|suma|\w*summe|(ins)?gesamt\w*|balance|saldo|solde"
@@ -57,13 +56,16 @@ def settle_last_row(
         reading.amounts = reading.amounts._replace(values=reading.amounts.values[:-1])
         reading.labels = None if labels is None else labels[:-1]
         reading.notes.append(f"{place} is a total, and was left out")
+        values = reading.amounts.values
+        if not last_row and len(values) > 2 and values[-1] == values[:-1].sum():
+            # A grand total may have counted the total above it.
+            label = reading.labels[-1:] if reading.labels else []
+            settle_last_row(reading, label, locate, None)
 
 
 def note_inner_totals(reading: Reading, locate: Locate) -> None:
     labels = reading.labels or []
-    # Searching all the labels as one text is several times quicker than looking each up.
-    text = "\n".join(labels).lower()
-    if any(stem in text for stem in _STEMS) and not _TOTAL_WORDS.isdisjoint(map(str.lower, labels)):
+    if not _TOTAL_WORDS.isdisjoint(map(str.lower, labels)):
         position = next(i for i, label in enumerate(labels) if label.lower() in _TOTAL_WORDS)
         reading.notes.append(f"{locate(position)} is labelled as a total, but was read as an item")
 

@@ -15,9 +15,10 @@ import openpyxl
 
 from generators.instance import InstanceError
 from generators.readers import limits
-from generators.readers.columns import find_column, is_meant_as_amount
+from generators.readers.columns import is_meant_as_amount
 from generators.readers.headers import Row
 from generators.readers.measures import is_amount
+from generators.readers.names import find_column
 from generators.readers.options import Options
 from generators.readers.reading import Reading
 from generators.readers.sheet_cells import SHOWN_DIGITS, shown_text, text_of

@@ -27,6 +27,10 @@ def test_a_total_is_left_out_with_a_note(read, content):
     assert read(content, last_row="item").n == 4
 
 
+def test_a_total_that_counts_another_goes_with_it(read):
+    assert amounts_of(read(FEES + "Total due,425\nTotal,850\n")) == [100, 250, 75]
+
+
 @pytest.mark.parametrize("content", [FEES + "Zed,425\n", "100\n250\n75\n425\n", "[100,250,75,425]"])
 def test_any_other_last_row_that_adds_up_is_pointed_out(read, content):
     instance = read(content)

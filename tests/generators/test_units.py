@@ -16,6 +16,7 @@ MIB = 2**20
     "content",
     [
         "Track,Length\n1,3:45\n2,4:50\n3,2:15\n",
+        "n,Length\n1.0,3:45\n2.0,4:50\n3.0,2:15\n",
         "1,3:45\n2,4:50\n3,2:15\n",
         "Disc;Track;Title;Time\n1;1;a;03:45\n1;2;b;04:50\n2;1;c;02:15\n",
         "Track,Title,Length\n7,1999,0:03:45\n3,22,0:04:50\n9,c,0:02:15\nTotal,,0:10:50\n",
