@@ -5,9 +5,10 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from generators.instance import InstanceError
-from generators.readers.measures import is_amount, is_measure, why_not_a_number
+from generators.readers.measures import is_amount, is_measure, is_unit, why_not_a_number
 from generators.readers.names import (
     column_title,
+    could_name_amounts,
     is_counter_name,
     is_key_name,
     is_label_name,
@@ -15,8 +16,10 @@ from generators.readers.names import (
     plain_name,
     speaks_of_amounts,
     speaks_of_measures,
+    speaks_of_quantities,
+    speaks_of_tax,
 )
-from generators.readers.spelling import is_no_value, is_number, quoted
+from generators.readers.spelling import is_no_value, is_number, quoted, spelling_of
 
 YEAR = re.compile(r"(19|20)[0-9][0-9]")
 _DATE = re.compile(
@@ -32,7 +35,8 @@ _MEANT_AS_AMOUNT = re.compile(
 _WHOLE = re.compile(r"[0-9]{1,18}(?:\.0?)?")
 # Such as `1. Opening`, 3rd, seat 12C, version 1.2.3 and 555-0101.
 _NUMBERED_NAME = re.compile(
-    r"[0-9]+(?:(?:[.)]| -) [^\W\d].*|st|nd|rd|th|[A-Z]|\.[0-9]{1,2}\.[0-9.]+|-[0-9-]+)"
+    r"[0-9]+(?:(?:[.)]| -) [^\W\d].*|(?:st|nd|rd|th)(?: .*)?|[A-Z](?: .*)?"
+    r"|\.[0-9]{1,2}\.[0-9.]+|-[0-9-]+)"
 )
 _CLOCK_TIME = re.compile(r"([01]?[0-9]|2[0-3])(:[0-5][0-9]){1,2}")
 _MOMENT_NAME = re.compile(
@@ -57,7 +61,14 @@ def is_meant_as_amount(cell: str) -> bool:
     )
 
 
-def amount_column(names: list[str], columns: list[list[str]], notes: list[str]) -> int:
+class Choice(NamedTuple):
+    """The column of amounts, and one that was taken for row numbers by its values alone."""
+
+    amounts: int
+    counter: int | None = None
+
+
+def amount_column(names: list[str], columns: list[list[str]], notes: list[str]) -> Choice:
     """The one column that is plainly the numbers. Keys and row counters are not.
 
     A column of amounts that cannot be read must draw a complaint, not hand the choice to its
@@ -65,17 +76,22 @@ def amount_column(names: list[str], columns: list[list[str]], notes: list[str]) 
     """
     kinds = _kinds_of(names, columns)
     counters = [
-        i for i in kinds.plain if i not in kinds.named and _counts_rows(i, names[i], columns[i])
+        i
+        for i in kinds.plain
+        if not could_name_amounts(names[i]) and _counts_rows(i, names[i], columns[i])
     ]
     candidates = _without_counters(kinds, names, columns)
     instead = _in_place_of_counters(kinds, names, columns) if kinds.plain == counters else []
+    guessed: list[int] = []
     # A counter stands before what it counts.
     if instead and all(i < instead[-1] or is_counter_name(names[i]) for i in counters):
-        candidates = instead
+        guessed = [i for i in counters if not _is_marked_as_counter(i, names, columns)]
+        sure = len(instead) == 1 and all(
+            _gives_way(columns[i], instead[0], kinds, names, columns) for i in guessed
+        )
+        candidates = instead if sure else sorted(instead + guessed)
     elif len(candidates) == 1 and candidates[0] not in kinds.named:
-        doubts = kinds.measured + kinds.unread * (candidates == [0] and _could_be_ids(columns[0]))
-        doubts = [index for index in doubts if not is_label_name(names[index])]
-        candidates = sorted(candidates + doubts)
+        candidates = sorted(candidates + _rivals(candidates[0], kinds, names, columns))
     if len(candidates) != 1:
         raise _no_choice(candidates, names, columns)
     (chosen,) = candidates
@@ -88,7 +104,17 @@ def amount_column(names: list[str], columns: list[list[str]], notes: list[str]) 
     for index in kinds.times_of_day:
         if index != chosen:
             notes.append(f"{column_title(index, names)} was taken for times of day, and not read")
-    return chosen
+    for index in guessed:
+        notes.append(
+            f"{column_title(index, names)} was taken for row numbers;"
+            f" if it holds the amounts, pass --column {index + 1}"
+        )
+    return Choice(chosen, guessed[0] if guessed else None)
+
+
+def is_short_tag(cell: str) -> bool:
+    """True of 4K and 5G, which `du -h` would write as 4.0K and 5.0G."""
+    return bool(re.fullmatch("[1-9][A-Z]", cell.strip()))
 
 
 class _Kinds(NamedTuple):
@@ -122,12 +148,56 @@ def _kinds_of(names: list[str], columns: list[list[str]]) -> _Kinds:
     return kinds
 
 
+def _gives_way(
+    counter: list[str], other: int, kinds: _Kinds, names: list[str], columns: list[list[str]]
+) -> bool:
+    """Whether a column that only looks like a counter is less likely to be meant than `other`."""
+    if other in kinds.times_of_day:
+        return False
+    if could_name_amounts(names[other]):
+        return True
+    numbers = _whole_numbers(counter)
+    tags = not names[other] and all(map(is_short_tag, columns[other]))
+    return numbers[0] <= 1 and _ascend_by_one(numbers) and not tags
+
+
+def _rivals(chosen: int, kinds: _Kinds, names: list[str], columns: list[list[str]]) -> list[int]:
+    """The columns that are as likely to be meant as the one column of plain numbers."""
+    name, cells = names[chosen], columns[chosen]
+    vouched = could_name_amounts(name) or is_numeric(cells, _has_currency)
+    like_ids = (chosen == 0 and could_be_ids(cells)) or (
+        vouched and _counts_rows(chosen, name, cells)
+    )
+    return [
+        index
+        for index in kinds.measured + kinds.unread * like_ids
+        if (could_name_amounts(names[index]) if vouched else not is_label_name(names[index]))
+        and not _holds_tax_rates(names[index], columns[index])
+    ]
+
+
+def _has_currency(cell: str) -> bool:
+    spelling = spelling_of(cell)
+    return bool(spelling and spelling.currency)
+
+
+def _holds_tax_rates(name: str, cells: list[str]) -> bool:
+    """A rate of tax applies to some other amount."""
+    return speaks_of_tax(name) and is_numeric(cells, lambda cell: "%" in cell)
+
+
+def _is_marked_as_counter(index: int, names: list[str], columns: list[list[str]]) -> bool:
+    """By its name, by having none where the others do, or by cells such as `1.` and `01`."""
+    written_so = re.fullmatch(r"[0-9]+\.|0[0-9]+", columns[index][0].strip())
+    return is_counter_name(names[index]) or bool(written_so) or (any(names) and not names[index])
+
+
 def _holds_names(name: str, cells: list[str]) -> bool:
     """Whether cells that look like amounts are names, as are the song 1999 and the seat 4K."""
     filled = [cell.strip() for cell in cells if cell.strip()]
     if is_label_name(name):
         return not all(map(is_amount, filled))
-    seats = not _names_a_quantity(name) and all(re.fullmatch("[0-9]+[A-Z]", c) for c in filled)
+    seats = not speaks_of_quantities(name) and all(re.fullmatch("[0-9]+[A-Z]", c) for c in filled)
     return seats and (not all(map(is_measure, filled)) or all(c[-1] == "B" for c in filled))
 
 
@@ -136,7 +206,7 @@ def _in_place_of_counters(kinds: _Kinds, names: list[str], columns: list[list[st
     suspects = [
         i for i in kinds.words if kinds.plain and _should_hold_amounts(names[i], columns[i])
     ]
-    spoken_of = [i for i in kinds.unread + suspects if _names_a_quantity(names[i])]
+    spoken_of = [i for i in kinds.unread + suspects if speaks_of_quantities(names[i])]
     if likely := sorted(kinds.measured + spoken_of) or kinds.unread:
         return likely
     # 5, 6 and 7 may be amounts, and times of day are none.
@@ -145,15 +215,17 @@ def _in_place_of_counters(kinds: _Kinds, names: list[str], columns: list[list[st
     return (times or suspects) if sure else []
 
 
-def _names_a_quantity(name: str) -> bool:
-    return speaks_of_amounts(name) or speaks_of_measures(name)
-
-
 def _should_hold_amounts(name: str, cells: list[str]) -> bool:
-    if any(_DATE.match(cell.strip()) for cell in cells) and not _names_a_quantity(name):
+    if any(_DATE.match(cell.strip()) for cell in cells) and not speaks_of_quantities(name):
         return False
-    hinted = any(map(is_meant_as_amount, cells)) or all(map(is_no_value, cells))
-    return _names_a_quantity(name) or (hinted and not _holds_names(name, cells))
+    hinted = any(map(_hints_at_amounts, cells)) or all(map(is_no_value, cells))
+    return speaks_of_quantities(name) or (hinted and not _holds_names(name, cells))
+
+
+def _hints_at_amounts(cell: str) -> bool:
+    """Among words, `5 kg` does, but `2 cups` is one more name."""
+    counted = re.fullmatch(r"[0-9]+ ([^\W\d]+)", cell.strip())
+    return is_amount(cell) or (is_meant_as_amount(cell) and (not counted or is_unit(counted[1])))
 
 
 def _without_counters(kinds: _Kinds, names: list[str], columns: list[list[str]]) -> list[int]:
@@ -187,7 +259,7 @@ def _ascend_by_one(numbers: list[int]) -> bool:
     return numbers == list(range(numbers[0], numbers[0] + len(numbers)))
 
 
-def _could_be_ids(cells: list[str]) -> bool:
+def could_be_ids(cells: list[str]) -> bool:
     numbers = _whole_numbers(cells)
     regular = numbers == sorted(numbers) or len({len(str(number)) for number in numbers}) == 1
     return len(set(numbers)) == len(numbers) > 0 and regular
@@ -213,7 +285,7 @@ def _no_choice(candidates: list[int], names: list[str], columns: list[list[str]]
     cause = "several columns hold numbers" if candidates else "no column is plainly the numbers"
     offer = listed(candidates or list(range(len(names))), names)
     message = f"{cause}; choose with --column: {offer}"
-    for index in candidates or [i for i, name in enumerate(names) if _names_a_quantity(name)]:
+    for index in candidates or [i for i, name in enumerate(names) if speaks_of_quantities(name)]:
         if not is_numeric(columns[index]):
             cell = next((c.strip() for c in columns[index] if c.strip() and not is_amount(c)), "")
             where = column_title(index, names)

@@ -14,8 +14,16 @@ from generators.readers.lists import holds_only_numbers, read_list
 from generators.readers.measures import is_amount
 from generators.readers.options import Options
 from generators.readers.reading import Reading
+from generators.readers.spelling import is_number
 from generators.readers.tables import read_table
-from generators.readers.words import Split, colon_splitter, ends_with_measure, space_splitter
+from generators.readers.words import (
+    Split,
+    are_numbered,
+    colon_splitter,
+    ends_with_measure,
+    heads_amount_then_name,
+    space_splitter,
+)
 
 # In order of preference, since a comma also stands inside numbers and a space inside names.
 _SEPARATORS = "\t;|, "
@@ -42,6 +50,10 @@ def read_delimited(text: str, options: Options) -> Reading:
     split = space_splitter(lines) if separator == " " else None
     if separator == ":" and not declared:
         split = colon_splitter(lines)
+        if options.column is None and are_numbered(lines):
+            raise InstanceError(
+                "the amounts may begin the lines or follow the colons; choose with --column: 1, 3"
+            )
     rows = _split_rows(text, split, comments) if split else _rows(text, separator, comments)
     reading = read_table(_FORMATS.get(separator, "csv"), rows, options, _TIES.get(separator))
     if comments:
@@ -81,7 +93,8 @@ def _table_separator(lines: list[str], options: Options) -> str | None:
 
     # The rows hold nothing but numbers, so a header or a regular shape must show a table.
     width = _usual_width(rows[first:])
-    if separator == " " and all(map(is_amount, bare[first:])):
+    labelled = first > 0 and heads_amount_then_name(rows[first - 1])
+    if separator == " " and all(map(is_number if labelled else is_amount, bare[first:])):
         return None
     if first and bare[first - 1]:
         names = sum(not is_amount(cell) for cell in rows[first - 1])

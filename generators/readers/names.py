@@ -10,6 +10,13 @@ _AMOUNT = re.compile(
     r"\b(amount|weight|value|size|price|cost|duration|seconds|betrag|montant|importe)s?\b"
 )
 _MEASURE = re.compile(r"\b(length|time|runtime|elapsed|hours|minutes|bytes|dauer|dur\u00e9e)\b")
+# These vouch for a column of plain numbers, but are too common to rule out the other columns.
+_TALLY = re.compile(
+    r"\b(paid|spent|spend|fee|charge|fare|salary|wage|pay|budget|revenue|sales|profit|income"
+    r"|expense|balance|total|sum|amt|qty|quantity|score|points|votes|mass|load|volume|capacity"
+    r"|effort|preis|kosten|gewicht|wert|menge|prix|poids|precio|peso|valor)s?\b"
+)
+_TAX = re.compile(r"\b(vat|tax|gst|mw ?st|u ?st|tva|iva|btw)\b")
 _LABEL = re.compile(r"\b(name|label|item|title|description|task|test|file|payee)s?\b")
 _KEY = re.compile(
     r"\b(id|no|nr|index|idx|key|row|rank|year|date|zip|postcode|code|phone|sku|ref|sign)$"
@@ -45,6 +52,19 @@ def speaks_of_amounts(name: str) -> bool:
 
 def speaks_of_measures(name: str) -> bool:
     return bool(_MEASURE.search(plain_name(name)))
+
+
+def speaks_of_quantities(name: str) -> bool:
+    return speaks_of_amounts(name) or speaks_of_measures(name)
+
+
+def could_name_amounts(name: str) -> bool:
+    named = speaks_of_quantities(name) or bool(_TALLY.search(plain_name(name)))
+    return named and not is_key_name(name) and not is_counter_name(name)
+
+
+def speaks_of_tax(name: str) -> bool:
+    return bool(_TAX.search(plain_name(name)))
 
 
 def speaks_of_labels(name: str) -> bool:

@@ -139,6 +139,10 @@ def _conventions(unit: Unit) -> list[str]:
     if unit.clock in ("m:ss", "h:mm"):
         fields = "minutes:seconds" if unit.clock == "m:ss" else "hours:minutes"
         notes.append(f"durations with one colon were read as {fields}")
+    # Such letters may also be the rows' labels.
+    letters = [suffix.strip() for suffix, _ in unit.suffixes if re.fullmatch(" .", suffix)]
+    if len(letters) > 1 and not unit.compound:
+        notes.append(f"the letters after the numbers were read as units: {', '.join(letters)}")
     steps = [
         f"1{suffix} is {int(worth):,} bytes"
         for suffix, worth in unit.suffixes

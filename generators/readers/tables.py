@@ -15,7 +15,7 @@ from generators.readers.names import column_title, find_column, plain_name
 from generators.readers.options import Options
 from generators.readers.quantities import read_quantities
 from generators.readers.reading import Reading
-from generators.readers.spelling import quoted
+from generators.readers.spelling import is_number, quoted
 
 _SAMPLED_ROWS = 300
 # Joining labels would slow a larger table down, so there it is done only if all are the same.
@@ -32,6 +32,7 @@ class _Roles:
     units: int | None = None
     labels: list[int] = field(default_factory=list)
     gaps: bool = False
+    counter: int | None = None
 
     @property
     def numbers(self) -> list[int]:
@@ -66,7 +67,10 @@ def read_table(
     if skipped := [row for row in sample[:start] if row is not header]:
         text = quoted(" ".join(skipped[0][1]).strip())
         notes.append(f"skipped above the table: line {skipped[0][0]} ({text}){_more(len(skipped))}")
-    roles = _roles(names, columns_of(first_rows, width), options, notes)
+    if format_ == "columns" and options.column is None and options.label is None:
+        width = _width_of_words(first_rows, width)
+    roles = _roles(names[:width], columns_of(first_rows, width), options, notes)
+    width = len(names)
     title = column_title(roles.amounts, names)
     if roles.credits is not None:
         title += f" less {column_title(roles.credits, names)}"
@@ -98,7 +102,11 @@ def read_table(
     try:
         amounts = _amounts(body, roles, names, locate, options.decimal, tie)
     except InstanceError as error:
-        raise InstanceError(f"{error} (in {title})" if width > 1 else str(error)) from None
+        message = f"{error} (in {title})" if width > 1 else str(error)
+        if roles.counter is not None:
+            other = column_title(roles.counter, names)
+            message += f"; if {other} holds the amounts, pass --column {roles.counter + 1}"
+        raise InstanceError(message) from None
     reading = Reading(format_, amounts, column=title, notes=notes, header=names[roles.amounts])
     if roles.signs is not None:
         sides, sign_title = body.cells[roles.signs], column_title(roles.signs, names)
@@ -112,6 +120,13 @@ def read_table(
     totals.settle_last_row(reading, body.last, locate, last_row, unsigned)
     totals.note_inner_totals(reading, locate)
     return reading
+
+
+def _width_of_words(rows: list[Row], width: int) -> int:
+    """Words merge into one label, so a header's last names may stand over no cells at all."""
+    if all(is_number(cells[-1]) for _, cells in rows):
+        return min(width, max(len(cells) for _, cells in rows))
+    return width
 
 
 def _could_be_data(row: Row) -> bool:
@@ -129,10 +144,10 @@ def _roles(
         roles = _Roles(*ledger, gaps=True)
     else:
         if options.column is None:
-            chosen = columns.amount_column(names, sampled, notes)
+            chosen, counter = columns.amount_column(names, sampled, notes)
         else:
-            chosen = find_column(options.column, names, "--column")
-        roles = _Roles(chosen, gaps=signs.has_counterpart(chosen, names, sampled))
+            chosen, counter = find_column(options.column, names, "--column"), None
+        roles = _Roles(chosen, gaps=signs.has_counterpart(chosen, names, sampled), counter=counter)
         if options.positive != "all" and not roles.gaps:
             roles.signs = signs.sign_column(names, sampled, chosen, notes)
         roles.units = _unit_column(names, sampled, chosen, notes)

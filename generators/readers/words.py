@@ -6,8 +6,9 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable
 
-from generators.readers.columns import is_meant_as_amount
-from generators.readers.measures import is_amount, is_measure, is_unit, unit_named
+from generators.readers.columns import could_be_ids, is_meant_as_amount, is_short_tag
+from generators.readers.measures import SIZE_LETTERS, is_amount, is_measure, is_unit, unit_named
+from generators.readers.names import could_name_amounts, is_label_name
 from generators.readers.spelling import is_number, spelling_of
 
 Split = Callable[[str], list[str]]
@@ -16,6 +17,8 @@ _AFTER_COLON = re.compile(r"(.*[^\s:=])[:=]([^:=]+)")
 _CLOCK_AFTER_COLON = re.compile(r"([^:]*[^\s:0-9]):([0-9]+(?::[0-9.,]+){1,2})")
 _ENDS_WITH_TIME = re.compile(r"(?:^|[\sT(\[])[0-9]+(?::[0-9]{2}){1,2}(?:[.,+Z][0-9:]*)?$")
 _FILE_NAME = re.compile(r"\.[a-z]{1,7}:")
+_HEADING = re.compile(r"(?:(?:unit|net|gross) )?\S+", re.I)
+_TAG = re.compile(r"[1-9][0-9]?[A-Z]")
 _DASHES = ("-", "\u2013", "\u2014", "=")
 _EDGE_DASH = re.compile(r"^[-\u2013\u2014] | [-\u2013\u2014=]$")
 
@@ -27,28 +30,52 @@ def colon_splitter(lines: list[str]) -> Split | None:
     fitting = [one for one in found if one and _could_follow_colon(one[2])]
     if 2 * len(fitting) <= len(lines) or all(one[2][0] == " " for one in fitting):
         return None
+    rows = [line.split() for line in lines if _has_digit(line)]
+    if _heads_plain_numbers(_header_of(lines), rows):
+        return None
     # In `500 host:80`, the amount stands apart. In `case 1 works:0.5`, what stands apart counts.
     apart = [next(filter(is_amount, one[1].split()[:-1]), "") for one in fitting]
     if all(apart) and apart != [str(rank) for rank in range(1, len(apart) + 1)]:
         return None
     # In `a_spec.rb:12:14.25`, the 12 is a line of the file.
     clocks = not any(_FILE_NAME.search(line) for line in lines if line.count(":") > 1)
-    return functools.partial(_at_colon, clocks)
+    return functools.partial(_at_number_and_colon if are_numbered(lines) else _at_colon, clocks)
+
+
+def are_numbered(lines: list[str]) -> bool:
+    """Whether the lines begin with 1, 2, 3 and so on, and then a name."""
+    rows = [line.split() for line in lines if _has_digit(line)]
+    return len(rows) > 1 and all(
+        len(row) > 1 and row[0] == str(rank) for rank, row in enumerate(rows, 1)
+    )
 
 
 def space_splitter(lines: list[str]) -> Split:
     """How to split these lines, and the rest of their file, at spaces."""
     rows = [words for words in map(str.split, lines) if any(map(_has_digit, words))]
-    units = _has_units(rows)
+    header = _header_of(lines)
+    # Under `Cost Name`, the m of `5 m` is a name.
+    initials = heads_amount_then_name(header) and all(len("".join(row[1:2])) == 1 for row in rows)
+    units = not initials and _has_units(rows)
     tokens = [_tokens(words, units) for words in rows]
-    widths = Counter(len(_cells(row)) for row in tokens)
-    cells: Callable[[list[str]], list[str]] = _cells
+    vouched = tokens == rows and _heads_plain_numbers(header, rows)
+    is_cell = _is_cell_but_no_tag if _tags_are_names(tokens, vouched) else _is_cell
+    cells: Callable[[list[str]], list[str]] = functools.partial(_cells, is_cell=is_cell)
+    widths = Counter(len(cells(row)) for row in tokens)
+    if vouched and " " in header[0] and not any(is_number(word) for r in rows for word in r[1:2]):
+        return lambda line: header.copy() if line == lines[0] else _plain_cells(line)
+    if vouched and set(widths) != {len(lines[0].split())}:
+        return _plain_cells
     # Where names hold numbers too, only a line's first or last word can be its amount.
     if len(widths) > 1 and all(map(_ends_with_marked_amount, tokens)):
-        cells, widths = _name_then_amount, Counter([2])
+        # A number that begins every line may be the amount too, so it keeps a column of its own.
+        if all(len(row) > 2 and _is_bare_number(row[0]) and is_measure(row[-1]) for row in tokens):
+            cells, widths = _number_name_amount, Counter([3])
+        else:
+            cells, widths = _name_then_amount, Counter([2])
     elif len(widths) > 1 and _start_with_measures(tokens):
         cells, widths = _amount_then_name, Counter([2])
-    elif tokens == rows and not _have_more_than_numbers(rows):
+    elif tokens == rows and not _have_more_than_numbers(rows, is_cell):
         return _plain_cells
     ((width, _),) = widths.most_common(1)
 
@@ -65,6 +92,10 @@ def ends_with_measure(lines: list[str]) -> bool:
     """Whether a duration or a size follows the last space, which a comma may not precede."""
     ends = [line.rsplit(None, 1) for line in lines]
     return _most(len(end) == 2 and is_measure(end[1]) and end[0][-1] != "," for end in ends)
+
+
+def heads_amount_then_name(header: list[str]) -> bool:
+    return len(header) > 1 and could_name_amounts(header[0]) and is_label_name(header[1])
 
 
 def amounts_on(line: str) -> list[str]:
@@ -90,21 +121,61 @@ def _at_colon(clocks: bool, line: str) -> list[str]:
     return [found[1], found[2]] if found else [line]
 
 
+def _at_number_and_colon(clocks: bool, line: str) -> list[str]:
+    name, *amount = _at_colon(clocks, line)
+    return name.split(None, 1) + amount if amount else [name]
+
+
 def _plain_cells(line: str) -> list[str]:
-    return _cells(line.split(), is_number)
+    return _cells(line.split(), is_number, " ".join)
 
 
-def _cells(words: list[str], test: Callable[[str], bool] | None = None) -> list[str]:
+def _cells(
+    words: list[str],
+    is_cell: Callable[[str], bool],
+    label: Callable[[list[str]], str] | None = None,
+) -> list[str]:
     """Neighbouring words make one label."""
-    runs = [(numeric, list(run)) for numeric, run in itertools.groupby(words, test or _is_cell)]
+    runs = [(numeric, list(run)) for numeric, run in itertools.groupby(words, is_cell)]
     if not any(numeric for numeric, _ in runs):
         return words
-    label = " ".join if test else _label
+    label = label or _label
     return [cell for numeric, run in runs for cell in (run if numeric else [label(run)])]
 
 
 def _is_cell(token: str) -> bool:
     return is_amount(token) or (token[0].isdigit() and is_meant_as_amount(token))
+
+
+def _is_cell_but_no_tag(token: str) -> bool:
+    return not _TAG.fullmatch(token) and _is_cell(token)
+
+
+def _header_of(lines: list[str]) -> list[str]:
+    """The words of a first line that has no digits. `Unit price` is one name."""
+    return next((_HEADING.findall(line) for line in lines[:1] if not _has_digit(line)), [])
+
+
+def _heads_plain_numbers(header: list[str], rows: list[list[str]]) -> bool:
+    """Whether every row begins, or ends, with a number that the header calls an amount."""
+    return len(header) > 1 and any(
+        could_name_amounts(header[end]) and all(is_number(row[end]) for row in rows)
+        for end in (0, -1)
+    )
+
+
+def _tags_are_names(rows: list[list[str]], vouched: bool) -> bool:
+    """Whether words such as 2B and 4K belong to the labels, as seats and televisions do."""
+    numbers = [next(filter(is_number, row), "") for row in rows]
+    lettered = [word for row in rows for word in row if re.fullmatch("[0-9.,]+[A-Z]", word)]
+    if not lettered or not all(numbers) or not all(map(_TAG.fullmatch, lettered)):
+        return False
+    if not all(map(is_measure, lettered)) or all(word[-1] == "B" for word in lettered):
+        return True
+    inside = not any(_TAG.fullmatch(row[-1]) for row in rows)
+    leading = all(_TAG.fullmatch(row[0]) for row in rows)
+    sure = vouched or leading or not could_be_ids(numbers)
+    return inside and sure and all(map(is_short_tag, lettered))
 
 
 def _label(words: list[str]) -> str:
@@ -114,6 +185,14 @@ def _label(words: list[str]) -> str:
 
 def _name_then_amount(tokens: list[str]) -> list[str]:
     return [_label(tokens[:-1]), tokens[-1]]
+
+
+def _number_name_amount(tokens: list[str]) -> list[str]:
+    return [tokens[0], *_name_then_amount(tokens[1:] or [""])]
+
+
+def _is_bare_number(word: str) -> bool:
+    return is_number(word) and not word.endswith(".")
 
 
 def _amount_then_name(tokens: list[str]) -> list[str]:
@@ -133,12 +212,12 @@ def _has_digit(word: str) -> bool:
     return any(map(str.isdigit, word))
 
 
-def _have_more_than_numbers(rows: list[list[str]]) -> bool:
+def _have_more_than_numbers(rows: list[list[str]], is_cell: Callable[[str], bool]) -> bool:
     """Whether the amounts have units. In `4K TV 120`, the 4K belongs to the label."""
     if all(is_number(row[-1]) for row in rows):
         rows = [row[1:] if len(row) > 2 and ":" not in row[0] else row for row in rows]
-    odd = sum(any(_is_cell(word) and not is_number(word) for word in row) for row in rows)
-    return 2 * odd > len(rows) or _most(any(map(is_measure, row)) for row in rows)
+    odd = [[word for word in row if is_cell(word) and not is_number(word)] for row in rows]
+    return 2 * sum(map(bool, odd)) > len(rows) or _most(any(map(is_measure, row)) for row in odd)
 
 
 def _most(votes: Iterable[bool]) -> bool:
@@ -155,12 +234,19 @@ def _has_units(rows: list[list[str]]) -> bool:
         if not any(":" in word and is_measure(word) for word in words)
     ]
     units = {word for words in found for word in words}
+    if all(map(_is_capital, units)) and not units <= SIZE_LETTERS.keys():
+        return False  # M and L are shirts.
     telling = len(units) > 1 or any(len(word) > 1 and unit_named(word) for word in units)
     return telling and 2 * sum(map(bool, found)) > len(rows)
 
 
+def _is_capital(word: str) -> bool:
+    return len(word) == 1 and word.isupper()
+
+
 def _takes(number: str, unit: str) -> bool:
-    return is_unit(unit) and number[-1].isdigit() and is_number(number)
+    spelling = spelling_of(number) if is_unit(unit) and number[-1].isdigit() else None
+    return spelling is not None and not spelling.currency
 
 
 def _tokens(words: list[str], units: bool) -> list[str]:
