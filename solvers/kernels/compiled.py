@@ -21,3 +21,8 @@ def kernel(*signatures: str) -> Callable[[Function], Function]:
 def subroutine(function: Function) -> Function:
     """Mark a function that only kernels call. It is compiled and cached as part of them."""
     return cast(Function, numba.njit(function, error_model="numpy"))
+
+
+def inlined(function: Function) -> Function:
+    """Mark a subroutine of a few instructions, whose call would cost more than its body."""
+    return cast(Function, numba.njit(function, error_model="numpy", forceinline=True))

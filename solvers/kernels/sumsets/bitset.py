@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers.kernels.compiled import kernel, subroutine
-from solvers.kernels.sumsets.pairwise import with_room
+from solvers.kernels.sumsets.edges import with_room
 from solvers.kernels.sumsets.runs import INTS, RUNS, SETS, FloatArray, Runs, Sets
 from solvers.problem import Int64Array
 

@@ -7,11 +7,11 @@ import numpy as np
 
 from solvers.kernels.sumsets import costs, runs
 from solvers.kernels.sumsets.bitset import bitset_sumsets
+from solvers.kernels.sumsets.convolution import Scratch
 from solvers.kernels.sumsets.dense import dense_sumset
 from solvers.kernels.sumsets.pairwise import pairwise_sumsets
 from solvers.kernels.sumsets.runs import Runs, Sets
 from solvers.kernels.sumsets.sparse import confirmed_sums
-from solvers.limits import require_memory
 
 _ONLY_NODE = np.zeros(1, np.int64)
 
@@ -23,6 +23,7 @@ class Adder:
     allow_sparse: bool = True
     threads: int = 1
     work: Counter[str] = field(default_factory=Counter)
+    scratch: Scratch = field(default_factory=Scratch)
 
     def sumset(self, a: Runs, b: Runs, cap: int, limit: int) -> Runs | None:
         """The sums up to `cap`, in at most `limit` runs.
@@ -30,6 +31,7 @@ class Adder:
         None is the size test's answer: it proves that A + B has over `limit` elements, and comes
         after O(limit polylog) work, however large A + B is.
         """
+        cap, limit = min(cap, int(a[-1, 1] + b[-1, 1])), min(limit, runs.NO_LIMIT)
         a_least, b_least = runs.least_from(a, 1) or 0, runs.least_from(b, 1) or 0
         offset = a_least + b_least
         if not (a_least and b_least and 16 * offset > cap):
@@ -62,7 +64,7 @@ class Adder:
         elif kernel == costs.BITSET:
             sums = bitset_sumsets(pair, _ONLY_NODE, cap)[0]
         else:
-            sums = runs.clipped(dense_sumset(pair[0], pair[1], self.threads), 0, cap)
+            sums = dense_sumset(pair[0], pair[1], self.threads, self.scratch, cap)
         self.work[costs.KERNEL_NAMES[kernel]] += int(cost)
         return sums if len(sums) else None
 
@@ -75,9 +77,8 @@ class Adder:
         rough_sums = self._attempt(pair.coarsened(step), span // step, coarse_limit, coarse_limit)
         if rough_sums is None or runs.element_count(rough_sums) > coarse_limit:
             return None
-        widened = rough_sums * step
-        widened[:, 1] += 2 * step - 2
-        candidates = runs.clipped(runs.coarsened(widened, 1), 0, span)
+        candidates = runs.widened(rough_sums, step, 2 * step - 2)
+        candidates[-1, 1] = min(candidates[-1, 1], span)
         count = runs.element_count(candidates)
 
         # Now that the size is known, another kernel may turn out cheaper.
@@ -85,7 +86,6 @@ class Adder:
         kernel = int(np.argmin(predicted))
         if kernel != costs.SPARSE:
             return self._direct(pair, kernel, predicted[kernel], cap, limit)
-        require_memory(8 * count, "a sparse sumset", "use a larger eps")
-        sums, length = confirmed_sums(pair[0], pair[1], candidates, self.threads)
+        sums, length = confirmed_sums(pair[0], pair[1], candidates, self.threads, self.scratch)
         self.work["sparse"] += int(costs.FFT_ENTRY * length) + 2 * count
         return runs.clipped(sums, 0, cap)

@@ -13,14 +13,17 @@ from solvers.problem import Int64Array
 PAIRWISE, BITSET, DENSE, SPARSE = range(4)
 KERNEL_NAMES = ("pairwise", "bitset", "dense", "sparse")
 
-FFT_ENTRY = 8.0
+FFT_ENTRY = 1.3
+STRETCH = 0.2
 _FFT_CALL = 2e4
+# More pairs than this pass through many merges each, unless their sums overlap.
+_PAIRS_IN_FEW_MERGES = 2**18
 _BITSET_WORD = 0.15
 # Each scale of the sparse kernel divides the elements by this.
 SCALE_STEP = 4
 # Candidates that one run of the inputs becomes at each scale, in a sumset that hardly grows.
 _CANDIDATES_PER_RUN = 11
-CANDIDATE = 2 * FFT_ENTRY
+CANDIDATE = 2.3 * FFT_ENTRY
 # What a merge may cost for each element that its budget allows.
 WORK_PER_ELEMENT = 64
 
@@ -45,6 +48,7 @@ def kernel_costs(sets: Sets, cap: int, allow_sparse: bool) -> FloatArray:
         # It also finds the sums past the cap. Where most pairs lie there, those far outnumber the
         # inputs' elements, and take more rounds to tell apart.
         costs[:, SPARSE] *= np.clip(a_runs * b_runs / costs[:, PAIRWISE] - 1, 1, 4)
+    costs[:, PAIRWISE] *= np.where(costs[:, PAIRWISE] > _PAIRS_IN_FEW_MERGES, 2, 1)
     return costs
 
 

@@ -10,6 +10,7 @@ unsigned integers, which spares Numba's test for negative ones. Together that tr
 import numpy as np
 
 from solvers.kernels.any_size import any_size_kernel, any_size_subroutine
+from solvers.kernels.sumsets.edges import with_room
 from solvers.kernels.sumsets.runs import GOLDEN, HUGE, INTS, Sets
 from solvers.problem import Int64Array, IntegerArray
 
@@ -30,15 +31,6 @@ def pairwise_sumsets(
     edges = sets.runs.reshape(-1)
     edges, offsets = _pairwise(edges, 2 * sets.offsets, nodes, cap, limit, sample_steps)
     return Sets(edges.reshape(-1, 2), offsets // 2)
-
-
-@any_size_subroutine
-def with_room(edges: IntegerArray, used: int, needed: int) -> IntegerArray:
-    """A longer array that starts with the same `used` entries."""
-    longer = np.empty(2 * needed, edges.dtype)
-    for place in range(used):
-        longer[place] = edges[place]
-    return longer
 
 
 @any_size_subroutine

@@ -26,6 +26,8 @@ SETS = f"Tuple(({RUNS}, {INTS}))"
 
 # Sizes and spans only predict costs, so they stop growing here and stay finite as floats.
 HUGE = 2**62
+# A limit on a size that no array reaches. Limits get multiplied, so it leaves room for that.
+NO_LIMIT = 2**48
 # Its multiples, modulo 1, are spread as evenly as any sequence.
 GOLDEN = (5**0.5 - 1) / 2
 
@@ -77,6 +79,18 @@ def coarsened(runs: Runs, factor: int) -> Runs:
     return _coalesce(runs, np.array([0, len(runs)]), factor)[0]
 
 
+def widened(runs: Runs, factor: int, extra: int) -> Runs:
+    """Each element e becomes all from `factor` e to `factor` e + `extra`, at least `factor` - 1."""
+    return _widen(runs, factor, extra)
+
+
+def rescaled(runs: Runs, factor: int, offset: int, divisor: int) -> Runs:
+    """Each element times `factor`, plus `offset`, over `divisor`, rounding down."""
+    if factor <= divisor:
+        return coarsened(runs * factor + offset, divisor)
+    return _spread(runs, element_count(runs), factor, offset, divisor)
+
+
 def from_values(ascending: IntegerArray) -> Runs:
     return coarsened(np.stack([ascending, ascending], axis=1), 1)
 
@@ -89,7 +103,7 @@ def to_values(runs: Runs) -> IntegerArray:
 
 
 def element_count(runs: Runs) -> int:
-    return int((runs[:, 1] - runs[:, 0]).sum()) + len(runs)
+    return int(_element_count(runs))
 
 
 def clipped(runs: Runs, low: int, high: int) -> Runs:
@@ -124,12 +138,16 @@ def least_from(runs: Runs, low: int) -> int | None:
 def _coalesce(runs: Runs, offsets: Int64Array, factor: int) -> tuple[Runs, Int64Array]:
     out = np.empty(runs.shape, runs.dtype)
     out_offsets = np.zeros(len(offsets), np.int64)
-    count = 0
+    count = halvings = 0
+    while factor >> halvings > 1:
+        halvings += 1
     for index in range(len(offsets) - 1):
         end = -2
         for row in range(offsets[index], offsets[index + 1]):
             first, last = runs[row, 0], runs[row, 1]
-            if factor > 1:
+            if factor == 1 << halvings:
+                first, last = first >> halvings, last >> halvings
+            else:
                 single = first == last
                 first //= factor
                 last = first if single else last // factor
@@ -140,6 +158,40 @@ def _coalesce(runs: Runs, offsets: Int64Array, factor: int) -> tuple[Runs, Int64
             out[count - 1, 1] = end
         out_offsets[index + 1] = count
     return (out[:count].copy() if 2 * count < len(out) else out[:count]), out_offsets
+
+
+@any_size_kernel(f"{RUNS}({RUNS}, int64, int64, int64, int64)")
+def _spread(runs: Runs, count: int, factor: int, offset: int, divisor: int) -> Runs:
+    out = np.empty((count, 2), runs.dtype)
+    count, end = 0, -2
+    for row in range(len(runs)):
+        for value in range(runs[row, 0], runs[row, 1] + 1):
+            cell = (value * factor + offset) // divisor
+            if cell > end + 1:
+                out[count, 0] = cell
+                count += 1
+            out[count - 1, 1] = end = cell
+    return out[:count]
+
+
+@any_size_kernel(f"{RUNS}({RUNS}, int64, int64)")
+def _widen(runs: Runs, factor: int, extra: int) -> Runs:
+    out = np.empty(runs.shape, runs.dtype)
+    count, end = 0, -2
+    for row in range(len(runs)):
+        if runs[row, 0] * factor > end + 1:
+            out[count, 0] = runs[row, 0] * factor
+            count += 1
+        out[count - 1, 1] = end = runs[row, 1] * factor + extra
+    return out[:count]
+
+
+@any_size_kernel(f"int64({RUNS})")
+def _element_count(runs: Runs) -> int:
+    count = len(runs)
+    for row in range(len(runs)):
+        count += runs[row, 1] - runs[row, 0]
+    return count
 
 
 @any_size_kernel(f"float64[:, ::1]({RUNS}, {INTS})")

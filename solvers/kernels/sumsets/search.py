@@ -3,6 +3,7 @@
 import numpy as np
 
 from solvers.kernels.any_size import any_size_kernel, any_size_subroutine
+from solvers.kernels.compiled import kernel
 from solvers.kernels.sumsets.runs import INTS, RUNS, Runs, Sets
 from solvers.problem import Int64Array, IntegerArray
 
@@ -27,6 +28,16 @@ def walk(a: Runs, b: Runs, i: int, j: int, low: int, high: int) -> tuple[int, in
     return i, j
 
 
+@any_size_subroutine
+def parts_of(a: Runs, b: Runs, i: int, j: int, low: int, spread: int) -> tuple[int, int]:
+    """Elements of `a` from row i up and of `b` from row j down, whose sum is low + [0, spread]."""
+    i, j = walk(a, b, i, j, low, low + spread)
+    if i == len(a) or j < 0:
+        raise AssertionError("a stored sum has no parts")
+    first = min(a[i, 1], max(a[i, 0], low - b[j, 0]))
+    return first, max(b[j, 0], low - first)
+
+
 @any_size_kernel(f"{INTS}({RUNS}, {INTS}, {INTS}, int64)")
 def _split(runs: Runs, offsets: Int64Array, lows: IntegerArray, spread: int) -> IntegerArray:
     parts = np.zeros(2 * len(lows), runs.dtype)
@@ -35,9 +46,17 @@ def _split(runs: Runs, offsets: Int64Array, lows: IntegerArray, spread: int) -> 
             continue
         a = runs[offsets[2 * node] : offsets[2 * node + 1]]
         b = runs[offsets[2 * node + 1] : offsets[2 * node + 2]]
-        i, j = walk(a, b, 0, len(b) - 1, low, low + spread)
-        if i == len(a) or j < 0:
-            raise AssertionError("a stored sum has no parts")
-        parts[2 * node] = min(a[i, 1], max(a[i, 0], low - b[j, 0]))
-        parts[2 * node + 1] = max(b[j, 0], low - parts[2 * node])
+        parts[2 * node], parts[2 * node + 1] = parts_of(a, b, 0, len(b) - 1, low, spread)
+    return parts
+
+
+@kernel(f"{INTS}({RUNS}, {INTS}, int64)")
+def split_doubled(runs: Runs, lows: Int64Array, spread: int) -> Int64Array:
+    """Like `split_sums`, where every set is the same one."""
+    parts = np.zeros(2 * len(lows), np.int64)
+    for node, low in enumerate(lows):
+        # Starting from two near halves finds a pair soonest where the set is regular.
+        i = np.searchsorted(runs[:, 1], low // 2)
+        j = np.searchsorted(runs[:, 0], (low + spread) // 2, "right") - 1
+        parts[2 * node], parts[2 * node + 1] = parts_of(runs, runs, i, j, low, spread)
     return parts

@@ -15,140 +15,128 @@ import random
 import numpy as np
 
 from solvers.kernels.compiled import kernel
+from solvers.kernels.lanes import LANES, equal_bits, load, masked, repeated, store
 from solvers.kernels.sumsets.convolution import (
-    Counts,
     InexactError,
-    fast_lengths,
+    Scratch,
+    advanced,
+    fold,
     folded_sum_counts,
+    is_fast,
 )
-from solvers.kernels.sumsets.runs import INTS, RUNS, Runs, element_count
-from solvers.problem import Int64Array
-
-_UNKNOWN = -1
-_MODULI_TRIED = 24
-# Collisions are counted in this share of the residues only.
-_SAMPLED_SHARE = 8
-_LEAST_SAMPLE = 4096
+from solvers.kernels.sumsets.edges import add_bits, close_run, with_room
+from solvers.kernels.sumsets.moduli import best_modulus
+from solvers.kernels.sumsets.residues import stay_apart, sums_among
+from solvers.kernels.sumsets.runs import RUNS, Runs, element_count
+from solvers.kernels.sumsets.transform import PRIME, WORDS, Words
+from solvers.limits import require_memory
 
 
-def confirmed_sums(a: Runs, b: Runs, candidates: Runs, threads: int = 1) -> tuple[Runs, int]:
+def confirmed_sums(
+    a: Runs, b: Runs, candidates: Runs, threads: int = 1, scratch: Scratch | None = None
+) -> tuple[Runs, int]:
     """Return A + B, which `candidates` must contain, and the total length of the FFTs used."""
+    scratch = scratch or Scratch()
     candidate_count = element_count(candidates)
     # Seeded by the input, so that the work done is the same in every run.
     rng = random.Random(candidate_count)
-    pair_counts = np.full(candidate_count, _UNKNOWN, np.int32)
+    used: set[int] = set()
+    modulus = best_modulus(candidates, candidate_count, candidate_count, used, rng)
+    if is_fast(modulus) and stay_apart(candidates, modulus):
+        return sums_among(a, b, candidates, modulus, threads, scratch), modulus
+
+    require_memory(4 * candidate_count, "a sparse sumset", "use a larger eps")
+    # For each candidate in turn, how many pairs add up to it; 0 while that is not known.
+    pair_counts = np.zeros(candidate_count + LANES, np.uint32)
     pending, pending_count = candidates, candidate_count
     # Every round walks all candidates, so a much shorter FFT would save nothing.
-    shortest = candidate_count // 16 + 1
-    used: set[int] = set()
+    shortest = max(candidate_count // 16, 3 * element_count(a) * element_count(b) // PRIME) + 1
     while pending_count:
-        low = max(pending_count, shortest)
-        modulus = _modulus(pending, low, candidate_count, used, rng)
+        if used:
+            low = max(pending_count, shortest)
+            modulus = best_modulus(pending, low, candidate_count, used, rng)
         used.add(modulus)
         try:
-            folded = folded_sum_counts(a, b, modulus, threads)
+            folded = folded_sum_counts(a, b, modulus, threads, scratch)
         except InexactError:
             shortest = 2 * modulus
             continue
-        before, pending_count = pending_count, _peel(candidates, pair_counts, folded)
+        if pending is not candidates:
+            _subtract_known(candidates, pair_counts, folded)
+        claims = scratch.zeros(1, modulus)
+        fold(pending, modulus, claims)
+        pending = _settle(candidates, pending, pair_counts, folded, claims)
+        before, pending_count = pending_count, element_count(pending)
         if 4 * pending_count > 3 * before:
             shortest = modulus
-        if pending_count:
-            pending = _select(candidates, pair_counts, _UNKNOWN, _UNKNOWN)
-    return _select(candidates, pair_counts, 1, 2**31 - 1), sum(used)
+    return _with_pairs(candidates, pair_counts), sum(used)
 
 
-def _modulus(pending: Runs, low: int, all_count: int, used: set[int], rng: random.Random) -> int:
-    """The modulus with the least predicted work: its own FFT, and those of later rounds."""
-    fresh = [m for m in fast_lengths(low, 5 * low // 2) if m not in used]
-    moduli = rng.sample(fresh, min(len(fresh), _MODULI_TRIED))
-    # A set can collide under every FFT-friendly modulus, but under few primes. One costs double.
-    prime = _next_prime(rng.randrange(3 * low // 2, 3 * low) + 2)
-    while prime in used:
-        prime = _next_prime(prime + 1)
-    tried = np.array([*moduli, prime])
-    shares = _collision_shares(pending, tried)
-    costs = tried + (shares > 0) * all_count / 4 + 3 * low * shares / (1.001 - shares)
-    costs[-1] += prime
-    return int(tried[np.argmin(costs)])
-
-
-@kernel("int64(int64)")
-def _next_prime(start: int) -> int:
-    number, divisor = start, 2
-    while divisor * divisor <= number:
-        if number % divisor:
-            divisor += 1
-        else:
-            number, divisor = number + 1, 2
-    return number
-
-
-@kernel(f"float64[::1]({RUNS}, {INTS})")
-def _collision_shares(runs: Runs, moduli: Int64Array) -> np.typing.NDArray[np.float64]:
-    """For each modulus, about what share of the elements find their residue taken."""
-    shares = np.zeros(len(moduli))
-    for index, modulus in enumerate(moduli):
-        sample = min(modulus, max(_LEAST_SAMPLE, modulus // _SAMPLED_SHARE))
-        taken = np.zeros(sample, np.uint8)
-        seen = collided = place = previous = 0
-        for row in range(len(runs)):
-            place += runs[row, 0] - previous
-            previous = runs[row, 0]
-            if place >= modulus:
-                place %= modulus
-            if place < sample:
-                for residue in range(place, min(sample, place + runs[row, 1] - previous + 1)):
-                    seen += 1
-                    collided += taken[residue]
-                    taken[residue] = 1
-        # An empty sample means that the elements crowd together elsewhere.
-        shares[index] = collided / seen if seen else 1.0
-    return shares
-
-
-@kernel(f"int64({RUNS}, int32[::1], int32[::1])")
-def _peel(candidates: Runs, pair_counts: Counts, folded: Counts) -> int:
-    """Fill in the counts that this fold settles, and return how many stay unknown."""
-    modulus = len(folded)
-    unknowns = np.zeros(modulus, np.uint8)
-    left = 0
-    for settle in (False, True):
-        index = 0
-        for row in range(len(candidates)):
-            place = candidates[row, 0] % modulus
-            for _ in range(candidates[row, 1] - candidates[row, 0] + 1):
-                candidate, residue = np.uint64(index), np.uint64(place)
-                if pair_counts[candidate] != _UNKNOWN:
-                    if not settle:
-                        folded[residue] -= pair_counts[candidate]
-                elif not settle:
-                    unknowns[residue] = min(2, unknowns[residue] + 1)
-                elif unknowns[residue] == 1 or folded[residue] == 0:
-                    pair_counts[candidate] = folded[residue]
-                else:
-                    left += 1
-                index += 1
-                place = place + 1 if place + 1 < modulus else 0
-    return left
-
-
-@kernel(f"{RUNS}({RUNS}, int32[::1], int64, int64)")
-def _select(candidates: Runs, pair_counts: Counts, least: int, most: int) -> Runs:
-    """The candidates whose count lies from `least` to `most`."""
-    edges = np.empty(4 * len(candidates) + 2, np.int64)
-    index = found = 0
+@kernel(f"void({RUNS}, {WORDS}, {WORDS})")
+def _subtract_known(candidates: Runs, pair_counts: Words, folded: Words) -> None:
+    modulus = len(folded) - LANES
+    place = value = index = 0
     for row in range(len(candidates)):
-        first, last = candidates[row, 0], candidates[row, 1]
-        if found + last - first + 3 > len(edges):
-            edges = np.concatenate((edges, np.empty(len(edges) + last - first + 3, np.int64)))
-        inside = False
-        for value in range(first, last + 1):
-            wanted = (least <= pair_counts[index]) & (pair_counts[index] <= most)
-            edges[found] = value - inside
-            found += wanted != inside
-            inside = wanted
-            index += 1
-        edges[found] = last
-        found += inside
-    return edges[:found].copy().reshape(-1, 2)
+        place, value = advanced(place, candidates[row, 0] - value, modulus), candidates[row, 0]
+        while value <= candidates[row, 1]:
+            size = min(candidates[row, 1] + 1 - value, modulus - place, LANES)
+            known = masked((1 << size) - 1, load(pair_counts, index))
+            store(folded, place, load(folded, place) - known)
+            place, value, index = advanced(place, size, modulus), value + size, index + size
+
+
+@kernel(f"{RUNS}({RUNS}, {RUNS}, {WORDS}, {WORDS}, {WORDS})")
+def _settle(
+    candidates: Runs, pending: Runs, pair_counts: Words, folded: Words, claims: Words
+) -> Runs:
+    """Fill in the counts of residues that one candidate claims, or that no pair has.
+
+    Return the candidates that stay pending.
+    """
+    modulus, first_round = len(folded) - LANES, candidates.ctypes.data == pending.ctypes.data
+    edges = np.empty(2 * len(pending) + 4 * LANES, np.int64)
+    used = place = value = owner = owner_index = row = 0
+    while True:
+        # Growing the array is kept out of the inner loop, which it would slow severalfold.
+        while row < len(pending) and used + pending[row, 1] - pending[row, 0] + 2 < len(edges):
+            place, value = advanced(place, pending[row, 0] - value, modulus), pending[row, 0]
+            while candidates[owner, 1] < value:
+                owner_index += candidates[owner, 1] - candidates[owner, 0] + 1
+                owner += 1
+            index = owner_index + value - candidates[owner, 0]
+            while value <= pending[row, 1]:
+                size = min(pending[row, 1] + 1 - value, modulus - place, LANES)
+                counts = load(folded, place)
+                alone = equal_bits(load(claims, place), repeated(1)) & ((1 << size) - 1)
+                owned = masked(alone, counts)
+                store(
+                    pair_counts, index, owned if first_round else owned | load(pair_counts, index)
+                )
+                used = add_bits(
+                    edges, used, ~(alone | equal_bits(counts, repeated(0))), size, value
+                )
+                place, value, index = advanced(place, size, modulus), value + size, index + size
+            used = close_run(edges, used, value - 1)
+            row += 1
+        if row == len(pending):
+            return edges[:used].reshape(-1, 2)
+        edges = with_room(edges, used, used + pending[row, 1] - pending[row, 0] + 3)
+
+
+@kernel(f"{RUNS}({RUNS}, {WORDS})")
+def _with_pairs(candidates: Runs, pair_counts: Words) -> Runs:
+    edges = np.empty(2 * len(candidates) + 4 * LANES, np.int64)
+    used = index = row = 0
+    while True:
+        while row < len(candidates):
+            first, last = candidates[row, 0], candidates[row, 1]
+            if used + last - first + 2 >= len(edges):
+                break
+            for value in range(first, last + 1, LANES):
+                bits = ~equal_bits(load(pair_counts, index + value - first), repeated(0))
+                used = add_bits(edges, used, bits, min(LANES, last + 1 - value), value)
+            used = close_run(edges, used, last)
+            index, row = index + last + 1 - first, row + 1
+        if row == len(candidates):
+            return edges[:used].reshape(-1, 2)
+        edges = with_room(edges, used, used + candidates[row, 1] - candidates[row, 0] + 3)

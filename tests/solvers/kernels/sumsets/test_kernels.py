@@ -1,13 +1,15 @@
 """Each kernel against a naive twin on Python sets."""
 
+import gc
 import itertools
+import weakref
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from solvers.kernels.sumsets import convolution, runs
+from solvers.kernels.sumsets import convolution, runs, transform
 from solvers.kernels.sumsets.bitset import bitset_sumsets
 from solvers.kernels.sumsets.choice import Adder
 from solvers.kernels.sumsets.dense import dense_sumset
@@ -15,7 +17,7 @@ from solvers.kernels.sumsets.gaps import gapless_from
 from solvers.kernels.sumsets.pairwise import pairwise_sumsets
 from solvers.kernels.sumsets.partial import first_samples, partial_sumsets, thinned
 from solvers.kernels.sumsets.runs import HUGE, Sets
-from solvers.kernels.sumsets.search import split_sums
+from solvers.kernels.sumsets.search import split_doubled, split_sums
 from solvers.kernels.sumsets.sparse import confirmed_sums
 
 FIRST = np.zeros(1, np.int64)
@@ -66,6 +68,13 @@ def test_runs_round_clip_and_list_like_sets(values, factor, low, high):
     assert_holds(runs.coarsened(whole, factor), {value // factor for value in values})
     assert_holds(runs.clipped(whole, low, high), {v for v in values if low <= v <= high})
     assert runs.least_from(whole, low) == min((v for v in values if v >= low), default=None)
+
+
+@given(NARROW, st.integers(1, 40), st.integers(0, 99), st.integers(1, 40))
+def test_runs_rescale_and_widen_like_sets(values, factor, offset, divisor):
+    moved = runs.rescaled(stored(values), factor, offset, divisor)
+    assert_holds(moved, {(value * factor + offset) // divisor for value in values})
+    assert_holds(runs.widened(stored(values), 4, 6), naive({4 * v for v in values}, range(7)))
 
 
 @given(NARROW, NARROW)
@@ -121,17 +130,51 @@ def test_sparse_on_a_step_that_every_fast_modulus_shares_factors_with():
     assert fft_length < 20 * len(expected)
 
 
+@pytest.mark.parametrize("row", [1, 5, 16, 17, 33, 64])
+@pytest.mark.parametrize("rows", [16, 32, 64, 128])
+def test_transform_matches_a_direct_product_at_the_largest_residues(row, rows):
+    length, prime = row * rows, transform.PRIME
+    rng = np.random.default_rng(length)
+    below_a, below_b = rng.integers(1, 1000, (2, length))
+    a, b = (np.pad(prime - below, (0, 16)).astype(np.uint32) for below in (below_a, below_b))
+    transform.multiply_cyclic(a, b, row, rows)
+    direct = np.append(np.convolve(below_a, below_b), 0).reshape(2, -1).sum(axis=0) % prime
+    assert np.array_equal(a[:length], direct)
+
+
+@pytest.mark.parametrize(("rows", "threads"), [(2**14, 1), (2**14, 2), (2**15, 3)])
+def test_transform_squares_a_long_array_in_threads(rows, threads):
+    length, places = 19 * rows, np.random.default_rng(0).choice(19 * rows, 500, replace=False)
+    a = np.zeros(length + 16, np.uint32)
+    a[places] = 1
+    transform.multiply_cyclic(a, a, 19, rows, threads)
+    direct = np.bincount(np.add.outer(places, places).ravel() % length, minlength=length)
+    assert np.array_equal(a[:length], direct)
+
+
+def test_transform_lets_go_of_its_arrays_without_the_garbage_collector():
+    a = np.zeros(32 * 17 + 16, np.uint32)
+    alive = weakref.ref(a)
+    gc.disable()
+    try:
+        transform.multiply_cyclic(a, a, 17, 32)
+        del a
+        assert alive() is None
+    finally:
+        gc.enable()
+
+
 @pytest.mark.parametrize("modulus", [1, 97, 4096, 40_009, 40_960, 54_675, 300_125])
 def test_folded_counts_match_a_direct_count(modulus):
     rng = np.random.default_rng(modulus)
     a, b = (np.unique(rng.integers(0, 10**9, 700)) for _ in range(2))
     counts = convolution.folded_sum_counts(stored(a), stored(b), modulus)
     direct = np.bincount(np.add.outer(a, b).ravel() % modulus, minlength=modulus)
-    assert np.array_equal(counts, direct)
+    assert np.array_equal(counts[:modulus], direct)
 
 
 def test_counts_past_the_exact_range_are_refused():
-    everything = np.array([[0, 10**7]])
+    everything = np.array([[0, 10**6]])
     with pytest.raises(convolution.InexactError):
         convolution.folded_sum_counts(everything, everything, 2)
 
@@ -188,6 +231,23 @@ def test_search_finds_parts(a, b, spread, data):
     assert x in a
     assert y in b
     assert low <= x + y <= low + spread
+
+
+@given(NARROW, st.integers(0, 100), st.data())
+def test_search_finds_two_parts_in_one_set(a, spread, data):
+    low = max(0, data.draw(st.sampled_from(sorted(naive(a, a)))) - spread)
+    x, y = split_doubled(stored(a), np.array([low]), spread)
+    assert {x, y} <= a
+    assert low <= x + y <= low + spread
+
+
+@pytest.mark.parametrize("limit", [HUGE, 2 * HUGE, 10**30])
+def test_no_limit_or_cap_is_too_large_for_the_sparse_kernel(limit):
+    a = lattice(np.random.default_rng(0), 2500, 1013, 3)
+    adder = Adder()
+    sums = adder.sumset(stored(a), stored(a), limit, limit)
+    assert adder.work["sparse"] > 0
+    assert np.array_equal(sums, dense_sumset(stored(a), stored(a)))
 
 
 @settings(max_examples=300)

@@ -1,0 +1,112 @@
+"""The subset sums of a few items with their short gaps filled, for kernels.
+
+Such a set is stretches that are over `step` apart. Every true sum is in a stretch, and any `step`
+consecutive values that meet a stretch hold a true sum. Adding an item keeps both facts, so dividing
+by `step` gives exactly the true sums divided by `step`. Values and `step` are below 2^62.
+
+A set's array has the stretches' first values in its first half, their last values in its second,
+and two spare vectors in each.
+"""
+
+import numpy as np
+
+from solvers.kernels.compiled import inlined, subroutine
+from solvers.kernels.lanes import (
+    WIDE_LANES,
+    load,
+    store,
+    trailing_zeros,
+    wide_differences,
+    wide_greater_bits,
+    wide_greatest,
+    wide_least,
+    wide_repeated,
+    wide_sums,
+)
+from solvers.problem import Int64Array
+
+# Where the two sets are out of step, so many stretches are merged one by one before the next try.
+_SINGLE_STEPS = 6
+# Merging one by one takes this many times as long.
+_SINGLE_WORK = 8
+
+
+@inlined
+def _merge_in_step(
+    old: Int64Array, new: Int64Array, i: int, j: int, k: int, most: int, item: int, step: int
+) -> int:
+    """Merge stretch i + m with stretch j + m plus the item, for as long as they pair off.
+
+    Once a set has many items, it and its shifted copy mostly do. Returns how many were written.
+    """
+    lasts, new_lasts = len(old) // 2, len(new) // 2
+    shift, reach = wide_repeated(item), wide_repeated(step)
+    done = 0
+    while done + WIDE_LANES < most:
+        x, y = i + done, j + done
+        x_first, y_first = load(old, x), wide_sums(load(old, y), shift)
+        x_last, y_last = load(old, lasts + x), wide_sums(load(old, lasts + y), shift)
+        last = wide_greatest(x_last, y_last)
+        store(new, k + done, wide_least(x_first, y_first))
+        store(new, new_lasts + k + done, last)
+        between = wide_differences(wide_greatest(x_first, y_first), wide_least(x_last, y_last))
+        following = wide_least(load(old, x + 1), wide_sums(load(old, y + 1), shift))
+        paired = ~wide_greater_bits(between, reach)
+        paired &= wide_greater_bits(wide_differences(following, last), reach)
+        if paired != 2**WIDE_LANES - 1:
+            return done + int(trailing_zeros(~paired))
+        done += WIDE_LANES
+    return done
+
+
+@inlined
+def _copy(old: Int64Array, new: Int64Array, i: int, k: int, count: int, item: int) -> None:
+    shift = wide_repeated(item)
+    for m in range(0, count, WIDE_LANES):
+        store(new, k + m, wide_sums(load(old, i + m), shift))
+        store(new, len(new) // 2 + k + m, wide_sums(load(old, len(old) // 2 + i + m), shift))
+
+
+@subroutine
+def add_item(
+    old: Int64Array, new: Int64Array, count: int, item: int, cap: int, step: int
+) -> tuple[int, int]:
+    """Write the set with the item added, up to `cap`, into `new`.
+
+    Returns its count of stretches, and the work: 1 for each that was copied or merged in step.
+    """
+    lasts, new_lasts = len(old) // 2, len(new) // 2
+    fitting = int(np.searchsorted(old[:count], cap - item, "right"))
+    k = i = max(1, int(np.searchsorted(old[:count], item)))
+    _copy(old, new, 0, 0, k, 0)
+    j, end, wait, work = 0, old[lasts + k - 1], 0, count
+    while i < count and j < fitting:
+        x_first, y_first = old[np.uint64(i)], old[np.uint64(j)] + item
+        first, wait = min(x_first, y_first), wait - 1
+        if wait < 0 and first - end > step:
+            done = _merge_in_step(old, new, i, j, k, min(count - i, fitting - j), item, step)
+            wait = _SINGLE_STEPS if done < 2 else 1
+            if done:
+                i, j, k = i + done, j + done, k + done
+                end = new[np.uint64(new_lasts + k - 1)]
+                continue
+        x_last, y_last = old[np.uint64(lasts + i)], old[np.uint64(lasts + j)] + item
+        takes_x, takes_y = x_first - y_last <= step, y_first - x_last <= step
+        if first - end > step:
+            new[np.uint64(k)] = first
+            k += 1
+        end = max(end, x_last if takes_x else 0, y_last if takes_y else 0)
+        new[np.uint64(new_lasts + k - 1)] = end
+        i, j, work = i + takes_x, j + takes_y, work + _SINGLE_WORK
+    if j < fitting:
+        i, count = j, fitting
+    else:
+        item = 0
+    while i < count and old[i] + item - end <= step:
+        end = max(end, old[lasts + i] + item)
+        i += 1
+    new[new_lasts + k - 1] = end
+    _copy(old, new, i, k, count - i, item)
+    k += count - i
+    new[new_lasts + k - 1] = min(new[new_lasts + k - 1], cap)
+    return k, work

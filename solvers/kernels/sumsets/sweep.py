@@ -1,0 +1,141 @@
+"""The rounded subset sums of a block of items: {0, x1} + {0, x2} + ..., one item at a time.
+
+This builds a node of a sumset tree without the levels under it, and without their rounding. A block
+of z items costs about z times the runs of its result, so it is output-sensitive for bounded z. The
+set is held as stretches, or as bits while its stretches are many for their range. For int64 items.
+"""
+
+import numpy as np
+
+from solvers.kernels.compiled import kernel, subroutine
+from solvers.kernels.lanes import WIDE_LANES
+from solvers.kernels.sumsets import bits, stretches
+from solvers.kernels.sumsets.edges import with_room
+from solvers.kernels.sumsets.runs import INTS, NO_LIMIT, RUNS, Runs, Sets
+from solvers.problem import Int64Array
+
+# Shifting this many bits takes as long as merging one stretch in step; half as many out of cache.
+BITS_PER_STRETCH = 180
+_BITS_IN_CACHE = 2**27
+# A block may take this many times its equal share of the limit.
+_UNEVENNESS = 4
+# Counting the stretches of a set of bits costs about as much as adding a few items to it.
+_FEWEST_ITEMS_AS_BITS = 64
+
+
+def swept_sums(
+    items: Int64Array, starts: Int64Array, last_cell: int, factor: int, limit: int
+) -> tuple[Sets | None, int]:
+    """For each block items[starts[i] : starts[i + 1]], its sums over `factor`, up to `last_cell`.
+
+    Also returns the work, in stretches merged. The sets are None if they are over `limit` runs.
+    """
+    cap = min((last_cell + 1) * factor - 1, int(items.sum()))
+    runs, offsets, work = _sweep_blocks(items, starts, cap, factor, limit)
+    return (Sets(runs, offsets) if offsets[-1] else None), work
+
+
+@subroutine
+def _sweep(
+    items: Int64Array, cap: int, step: int, limit: int
+) -> tuple[Int64Array, Int64Array, int]:
+    """The ends of the stretches up to `cap`, or none if they pass `limit`; and the work done."""
+    items = items[items <= cap]
+    cap = min(cap, items.sum())
+    old, new = np.zeros(256, np.int64), np.empty(256, np.int64)
+    count, work, last_work, done, reach = 1, 0, 0, 0, 0
+    bits_per_stretch = BITS_PER_STRETCH // (1 + (cap > _BITS_IN_CACHE))
+    worth_bits = cap // bits_per_stretch + 256
+    while done < len(items) and 0 < count <= limit:
+        if last_work > worth_bits:
+            words, last_work = bits.from_stretches(old, count, cap), 0
+            while done < len(items):
+                batch = items[done : done + max(_FEWEST_ITEMS_AS_BITS, done // 2)]
+                for item in batch:
+                    reach = min(cap, reach + item)
+                    bits.add_item(words, item, reach)
+                    work += (reach - item) // bits_per_stretch + 1
+                done += len(batch)
+                few = limit if done == len(items) else min(limit, worth_bits // 2)
+                old, count = bits.to_stretches(words, reach, step, few)
+                if count:
+                    break
+        else:
+            if 4 * count + 4 * WIDE_LANES > len(new):
+                new = np.empty(8 * count + 8 * WIDE_LANES, np.int64)
+            count, last_work = stretches.add_item(old, new, count, items[done], cap, step)
+            work, reach = work + last_work, min(cap, reach + items[done])
+            old, new, done = new, old, done + 1
+    count *= count <= limit
+    return old[:count], old[len(old) // 2 :][:count], work
+
+
+@kernel(f"Tuple(({RUNS}, {INTS}, int64))({INTS}, {INTS}, int64, int64, int64)")
+def _sweep_blocks(
+    items: Int64Array, starts: Int64Array, cap: int, factor: int, limit: int
+) -> tuple[Runs, Int64Array, int]:
+    edges, offsets = np.empty(1024, np.int64), np.zeros(len(starts), np.int64)
+    allowed = min(_UNEVENNESS * (limit // (len(starts) - 1) + 1), limit)
+    used = work = 0
+    for index in range(len(starts) - 1):
+        firsts, lasts, steps = _sweep(
+            items[starts[index] : starts[index + 1]], cap, factor, allowed
+        )
+        work += steps
+        if used + 2 * len(firsts) > len(edges):
+            edges = with_room(edges, used, used + 2 * len(firsts))
+        end = -2
+        for row in range(len(firsts)):
+            if firsts[row] // factor > end + 1:
+                edges[used] = firsts[row] // factor
+                used += 2
+            edges[used - 1] = end = lasts[row] // factor
+        if len(firsts) == 0 or used > 2 * limit:
+            break
+        offsets[index + 1] = used // 2
+    return edges[:used].reshape(-1, 2), offsets, work
+
+
+@subroutine
+def _second_part(left: Int64Array, right: Int64Array, low: int, high: int) -> int:
+    """A point in a stretch of `right` that a point in one of `left` brings to [low, high]."""
+    a_firsts, a_lasts, _ = _sweep(left, high, high - low + 1, NO_LIMIT)
+    b_firsts, b_lasts, _ = _sweep(right, high, high - low + 1, NO_LIMIT)
+    i, j = 0, len(b_firsts) - 1
+    while i < len(a_firsts) and j >= 0:
+        too_small, too_large = a_lasts[i] + b_lasts[j] < low, a_firsts[i] + b_firsts[j] > high
+        if not (too_small | too_large):
+            return int(max(b_firsts[j], low - a_lasts[i]))
+        i, j = i + too_small, j - too_large
+    raise AssertionError("a stored sum has no parts")
+
+
+@kernel(f"{INTS}({INTS}, {INTS}, {INTS}, int64)")
+def swept_subset(
+    items: Int64Array, starts: Int64Array, cells: Int64Array, factor: int
+) -> Int64Array:
+    """Indices of items whose sum in block i, divided by `factor`, is cells[i], which must be so.
+
+    It halves a block, sweeps both halves no further than the sum, and sets a part aside for the
+    second. Whatever the first half then gives, the second has a true sum that makes up the rest.
+    """
+    taken = np.zeros(len(items), np.bool_)
+    for block, cell in enumerate(cells):
+        low, tasks = cell * factor, [(starts[block], starts[block + 1], 0)]
+        while tasks:
+            start, stop, set_aside = tasks.pop()
+            low += set_aside
+            total = items[start:stop].sum()
+            if low <= 0:
+                continue
+            if low <= total < low + factor:
+                taken[start:stop] = True
+                low -= total
+            elif stop - start < 2:
+                raise AssertionError("a stored sum has no parts")
+            else:
+                middle = (start + stop) // 2
+                part = _second_part(items[start:middle], items[middle:stop], low, low + factor - 1)
+                low -= part
+                tasks.extend([(middle, stop, part), (start, middle, 0)])
+    return np.flatnonzero(taken)
