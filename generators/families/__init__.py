@@ -9,28 +9,35 @@ from typing import Any
 
 import numpy as np
 
-from generators.families import classical, lattices, spreads
+from generators.families import classical, lattices, shapes, spreads
 from generators.families.draft import Draft
 from generators.instance import Instance, InstanceError
 
 # Coarse values of eps would otherwise ask for no items at all.
 FEWEST_SCALED_ITEMS = 9
 MOST_ITEMS = 200_000_000
+# The most 1/eps for a family that is laid out in terms of it.
+MOST_CELLS = 10**10
 
 
 @dataclass(frozen=True)
 class Parameter:
-    """A whole number that a family takes."""
+    """A number that a family takes. It is whole unless `real` is set."""
 
-    default: int
+    default: float
     description: str
-    least: int = 1
-    most: int | None = None
+    least: float = 1
+    most: float | None = None
+    real: bool = False
 
 
 @dataclass(frozen=True)
 class Family:
-    """`build(rng, n, **parameters)`. With no n, a scaling family has 1/(divisor eps) items."""
+    """`build(rng, n, **parameters)`. With no n, a scaling family has 1/(divisor eps) items.
+
+    A family with `count` is laid out in terms of eps: it has `count(eps, **parameters)` items, at
+    most as many as that, and is made by `build(rng, n, eps, **parameters)`.
+    """
 
     build: Callable[..., Draft]
     description: str
@@ -38,6 +45,7 @@ class Family:
     parameters: Mapping[str, Parameter] = field(default_factory=dict)
     odd: bool = False
     most_items: int = MOST_ITEMS
+    count: Callable[..., int] | None = None
 
     @property
     def scales(self) -> bool:
@@ -50,6 +58,18 @@ _HOLDS = {"holds": Parameter(6, "how many items the optimum has")}
 _PERCENT = {
     "percent": Parameter(0, "the target as a share of the total; 0 for Partition", 0, 100),
 }
+_SHAPE = {
+    "depth": Parameter(150, "how many items a solution has, about", 1, 1e9, real=True),
+    "power": Parameter(0, "multiplies the depth by (1/eps) to this power", 0, 1, real=True),
+    "step": Parameter(3, "the distance between lattice points, over eps t", 0.01, 1e6, real=True),
+    "crowd": Parameter(0, "n over the depth; 2 for Partition, 0 for the most", 0, 1e9, real=True),
+    "noise": Parameter(0.2, "the depth times the most noise, over the step", 0, 1, real=True),
+    "heavy": Parameter(0, "1 for heavy-tailed noise, 0 for uniform", 0, 1),
+    "octaves": Parameter(1, "how many doublings the multiples span", 0, 20, real=True),
+    "even": Parameter(0, "1 for multiples spread evenly, 0 for as many in each octave", 0, 1),
+    "outliers": Parameter(0, "how many items lie off the lattice", 0),
+    "fine": Parameter(0, "1 if outliers are off by a 16th of a step, 0 if at random", 0, 1),
+}
 
 FAMILIES: Mapping[str, Family] = {
     "lattice": Family(
@@ -60,6 +80,13 @@ FAMILIES: Mapping[str, Family] = {
     ),
     "lattice-nested": Family(
         lattices.nested, "a lattice with a second, finer step inside the first", 384, _STEP
+    ),
+    "shape": Family(
+        shapes.shape,
+        "a noisy lattice of any depth, step and crowd; the slowest inputs known",
+        shapes.DIVISOR,
+        _SHAPE,
+        count=shapes.item_count,
     ),
     "uniform": Family(
         spreads.uniform,
@@ -118,52 +145,80 @@ FAMILIES: Mapping[str, Family] = {
 
 
 def generate(
-    family: str, n: int | None = None, eps: Any = None, seed: int = 0, **parameters: int
+    family: str, n: int | None = None, eps: Any = None, seed: int = 0, **parameters: float
 ) -> Instance:
     """Make an instance of n items. A scaling family that is given no n takes it from eps."""
-    if family not in FAMILIES:
+    if not isinstance(family, str) or family not in FAMILIES:
         raise InstanceError(f"no family is named {family!r}; choose from {', '.join(FAMILIES)}")
     entry = FAMILIES[family]
-    n = _whole(_n_from_eps(family, eps) if n is None else n, "n", 1, entry.most_items)
-    seed = _whole(seed, "seed", 0, None)
     for name in parameters.keys() - entry.parameters.keys():
         offer = ", ".join(entry.parameters) or "none"
         raise InstanceError(f"{family} has no parameter {name!r}; it takes {offer}")
     settings = {
-        name: _whole(parameters.get(name, known.default), name, known.least, known.most)
+        name: _setting(parameters.get(name, known.default), name, known)
         for name, known in entry.parameters.items()
     }
+    n = _whole(_n_from_eps(family, eps, settings) if n is None else n, "n", 1, entry.most_items)
+    seed = _whole(seed, "seed", 0, None)
     changed = "".join(
         f"-{name}{value}"
         for name, value in settings.items()
         if value != entry.parameters[name].default
     )
-    draft = entry.build(np.random.default_rng(seed), n, **settings)
+    rng = np.random.default_rng(seed)
+    if entry.count is None:
+        draft = entry.build(rng, n, **settings)
+    else:
+        exact = Fraction(1, (entry.divisor or 1) * n) if eps is None else _exact_eps(family, eps)
+        if exact * MOST_CELLS < 1:
+            raise InstanceError(f"{family} needs an eps of at least {1 / MOST_CELLS}, not {eps}")
+        draft = entry.build(rng, n, exact, **settings)
+        changed = f"-eps{float(exact):g}{changed}"
     return Instance(f"{family}-n{n}{changed}-s{seed}", family, *draft)
 
 
-def _n_from_eps(family: str, eps: Any) -> int:
+def _n_from_eps(family: str, eps: Any, settings: Mapping[str, float]) -> int:
     entry = FAMILIES[family]
     if entry.divisor is None:
         raise InstanceError(f"{family} needs n, since it does not take n from eps")
     if eps is None:
         raise InstanceError(f"{family} needs n, or an eps to take n from")
+    exact = _exact_eps(family, eps)
+    if entry.count is not None:
+        return entry.count(max(exact, Fraction(1, MOST_CELLS)), **settings)
+    return max(math.ceil(1 / (entry.divisor * exact)), FEWEST_SCALED_ITEMS) | entry.odd
+
+
+def _exact_eps(family: str, eps: Any) -> Fraction:
     try:
         exact = Fraction(str(eps))
     except ValueError:
         exact = Fraction(0)
     if not 0 < exact < 1:
         raise InstanceError(f"{family} takes n from an eps between 0 and 1, not {eps}")
-    return max(math.ceil(1 / (entry.divisor * exact)), FEWEST_SCALED_ITEMS) | entry.odd
+    return exact
 
 
-def _whole(value: Any, name: str, least: int, most: int | None) -> int:
+def _setting(value: Any, name: str, known: Parameter) -> float:
+    if not known.real:
+        return _whole(value, name, known.least, known.most)
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or value != value:
+        raise InstanceError(f"{name} must be a number, not {value!r}")
+    _check_range(value, name, known.least, known.most)
+    return int(number) if (number := float(value)).is_integer() else number
+
+
+def _whole(value: Any, name: str, least: float, most: float | None) -> int:
     if isinstance(value, float) and value.is_integer():
         value = int(value)
     if isinstance(value, bool) or not isinstance(value, numbers.Integral):
         raise InstanceError(f"{name} must be a whole number, not {value!r}")
-    if int(value) < least:
-        raise InstanceError(f"{name} must be at least {least}, and is {value}")
-    if most is not None and int(value) > most:
-        raise InstanceError(f"{name} must be at most {most}, and is {value}")
+    _check_range(int(value), name, least, most)
     return int(value)
+
+
+def _check_range(value: Any, name: str, least: float, most: float | None) -> None:
+    if value < least:
+        raise InstanceError(f"{name} must be at least {least}, and is {value}")
+    if most is not None and value > most:
+        raise InstanceError(f"{name} must be at most {most}, and is {value}")

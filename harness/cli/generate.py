@@ -1,5 +1,6 @@
 """`sumbench generate`: write one instance of a family."""
 
+import contextlib
 import sys
 from decimal import Decimal, InvalidOperation
 from pathlib import Path
@@ -7,16 +8,29 @@ from pathlib import Path
 import click
 
 
-def _whole_numbers(
+def _parameters(
     _context: click.Context, _parameter: click.Parameter, pairs: tuple[str, ...]
-) -> dict[str, int]:
+) -> dict[str, float]:
     parameters = {}
     for pair in pairs:
         name, _, text = pair.partition("=")
         if name in ("family", "n", "eps", "seed"):
             raise click.BadParameter(f"{name} is not a parameter; it has a flag of its own")
-        parameters[name] = _whole_number(text, pair)
+        parameters[name] = _number(text, pair)
     return parameters
+
+
+def _number(text: str, shown: str) -> float:
+    """Whole numbers stay exact. The family says which of its parameters must be whole."""
+    with contextlib.suppress(click.BadParameter):
+        return _whole_number(text, shown)
+    try:
+        number = float(text)
+    except ValueError:
+        raise click.BadParameter(f"{shown!r} does not give a number") from None
+    if number.is_integer():
+        raise click.BadParameter(f"{shown!r} is too near a whole number to tell from one")
+    return number
 
 
 def _whole_number(text: str, shown: str) -> int:
@@ -47,7 +61,7 @@ def _whole_number(text: str, shown: str) -> int:
     "parameters",
     metavar="NAME=VALUE",
     multiple=True,
-    callback=_whole_numbers,
+    callback=_parameters,
     help="A parameter of the family.",
 )
 @click.option(
@@ -58,7 +72,7 @@ def command(
     n: int | None,
     eps: float | None,
     seed: int,
-    parameters: dict[str, int],
+    parameters: dict[str, float],
     out: Path | None,
 ) -> None:
     """Write an instance of FAMILY, with its bounds on the optimum. `sumbench list` names them."""

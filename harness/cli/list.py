@@ -3,6 +3,7 @@ from importlib.metadata import EntryPoint, entry_points
 import click
 
 from generators import FAMILIES
+from generators.families import Family
 from harness.cli.options import print_table
 from solvers.plugins import ENTRY_POINT_GROUP
 from solvers.registry import BUNDLED
@@ -19,10 +20,16 @@ def command() -> None:
     print_table([("Solver", "Problem", "Guarantee", "Stated bound", "Source"), *solvers])
     click.echo()
     families = [
-        (name, f"1/({f.divisor} eps)" if f.scales else "", " ".join(f.parameters), f.description)
+        (name, _item_count(f), " ".join(f.parameters), f.description)
         for name, f in FAMILIES.items()
     ]
     print_table([("Family", "Default n", "Parameters", "Description"), *families])
+
+
+def _item_count(family: Family) -> str:
+    if not family.scales:
+        return ""
+    return f"{'up to ' if family.count else ''}1/({family.divisor} eps)"
 
 
 def _installed(point: EntryPoint) -> tuple[str, ...]:

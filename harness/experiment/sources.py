@@ -94,8 +94,10 @@ def cases(block: Block, folder: Path) -> list[tuple[Source, float, int]]:
             key, code, family, series, n, eps, seed, block.parameters, home, tuple(files)
         )
 
+    # Such a family sets its step by eps, even where n is given.
+    needs_eps = family in generators.FAMILIES and generators.FAMILIES[family].count is not None
     return [
-        (source(n or None, None if n else eps, seed), eps, seed)
+        (source(n or None, None if n and not needs_eps else eps, seed), eps, seed)
         for n in block.n or [0]
         for eps in block.eps
         for seed in block.seeds

@@ -14,6 +14,10 @@ VARIANTS = [
     ("lattice-nested", {"step": 2**70}),
     ("few-of-many-lattice", {"step": 2**70, "holds": 2}),
     ("few-of-many-lattice", {"step": 16}),
+    ("shape", {"eps": 0.01, "depth": 3, "noise": 1, "step": 9.5}),
+    ("shape", {"eps": 1e-3, "crowd": 2, "heavy": 1, "octaves": 8, "even": 1}),
+    ("shape", {"eps": 1e-4, "depth": 2.5, "outliers": 2, "step": 100}),
+    ("shape", {"eps": 0.5, "outliers": 10, "fine": 1, "step": 0.5}),
     ("uniform", {"low": 0, "high": 4}),
     ("uniform", {"low": 1, "high": 2**80, "percent": 30}),
     ("multi-scale", {"octaves": 40, "percent": 100}),
@@ -95,6 +99,25 @@ def test_both_heuristics_miss(family, seed):
     assert family == "near-equal" or largest_first(instance) < promised
 
 
+@pytest.mark.parametrize(
+    ("shape", "n", "depth"),
+    [
+        ({}, 12_500, 150),
+        ({"depth": 60, "crowd": 16, "step": 6, "octaves": 5}, 960, 60),
+        ({"depth": 2, "power": 0.5, "crowd": 2, "step": 20}, 1265, 632),
+        ({"depth": 10**6, "crowd": 4, "step": 100, "octaves": 0.1}, 2000, 500),
+    ],
+)
+def test_a_shape_has_its_depth_crowd_and_step(shape, n, depth):
+    instance = generate("shape", eps=1e-5, **shape | {"noise": 0})
+    assert (instance.n, instance.target is None) == (n, shape.get("crowd") == 2)
+    assert instance.capacity / instance.items.mean() == pytest.approx(depth, rel=0.03)
+    q = int(np.gcd.reduce(instance.items))
+    assert q / (1e-5 * instance.capacity) == pytest.approx(shape.get("step", 3), rel=0.03)
+    assert instance.opt_lower == instance.opt_upper == instance.capacity // q * q
+    assert instance.capacity - instance.opt_upper >= q // 2
+
+
 @pytest.mark.parametrize("family", ["few-of-many", "few-of-many-lattice"])
 def test_few_of_many_has_far_more_distinct_large_items_than_fit(family):
     instance = generate(family, eps=1e-5)
@@ -114,6 +137,11 @@ def test_few_of_many_has_far_more_distinct_large_items_than_fit(family):
         ({"family": "lattice", "n": 2.5}, "whole number"),
         ({"family": "lattice", "n": 3, "seed": -1}, "seed must be at least 0"),
         ({"family": "lattice", "n": 3, "stp": 1}, "no parameter 'stp'; it takes step"),
+        ({"family": ["shape"], "n": 3}, "no family is named"),
+        ({"family": "shape", "n": 3, "step": float("nan")}, "step must be a number"),
+        ({"family": "shape", "n": 3, "noise": 1.5}, "noise must be at most 1"),
+        ({"family": "shape", "n": 3, "outliers": 0.5}, "outliers must be a whole number"),
+        ({"family": "shape", "n": 3, "eps": 1e-30}, "eps of at least"),
         ({"family": "uniform", "n": 3, "high": 5}, "high must be above low"),
     ],
 )

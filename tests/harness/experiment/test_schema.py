@@ -83,3 +83,9 @@ def test_bundled_experiments_race_the_two_schemes(profile):
     runs = plan(experiment, PROFILES)
     raced = {run.solver.label for run in runs if run.source.family == "lattice"}
     assert {"clmz", "kmps"} <= raced
+
+
+def test_a_shape_of_a_given_size_still_takes_its_step_from_eps(lab):
+    shapes = {"family": "shape", "n": [40], "parameters": {"depth": 4, "step": 2.5}}
+    runs = lab.run(["greedy"], [shapes], eps=[1e-2, 1e-3])
+    assert sorted(runs.instance) == [f"shape-n40-eps{e}-depth4-step2.5-s0" for e in (0.001, 0.01)]

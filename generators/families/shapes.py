@@ -1,0 +1,108 @@
+"""The family `shape`: noisy lattices over the whole space in which solvers are slowest."""
+
+import math
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+
+from generators.families.draft import Draft, bracketed
+from generators.families.spreads import handful
+from generators.instance import Integers
+
+# n is at most 1/eps over this.
+DIVISOR = 8
+FINE_STEPS_IN_A_STEP = 16
+_WIDEST_STEP, _TOTAL_LIMIT = 2**36, 2**60
+_HEAVY_TAIL_POWER = 8
+_MOST_EXCHANGES = 16
+
+
+def item_count(eps: Fraction, **settings: Any) -> int:
+    """`crowd` times the depth, within the limit on n."""
+    limit = max(2, math.floor(1 / (DIVISOR * eps)))
+    wanted = settings["crowd"] * _depth(eps, settings["depth"], settings["power"], settings["step"])
+    return min(limit, max(2, round(wanted))) if settings["crowd"] else limit
+
+
+def shape(
+    rng: Generator,
+    n: int,
+    eps: Fraction,
+    *,
+    depth: float,
+    power: float,
+    step: float,
+    crowd: float,
+    noise: float,
+    heavy: int,
+    octaves: float,
+    even: int,
+    outliers: int,
+    fine: int,
+) -> Draft:
+    """Items k q + noise, and a target just below a multiple of q."""
+    partition = crowd == 2
+    depth = n / 2 if partition else max(1, min(_depth(eps, depth, power, step), n / 2))
+    points = max(2, round(1 / (eps * step)))
+    spread = rng.random(n)
+    sizes = 1 + (2**octaves - 1) * spread if even else 2 ** (octaves * spread)
+    # Rounding at random keeps the mean, even where multiples are small.
+    multiples = sizes * (points / depth / sizes.mean()) + rng.random(n)
+    multiples = np.maximum(1, multiples.astype(np.int64))
+    if partition and multiples.sum() % 2 == 0:
+        multiples[0] += 1
+
+    widest = min(_WIDEST_STEP, _TOTAL_LIMIT // (int(multiples.sum()) + 2 * n + points))
+    q = int(rng.integers(widest // 2, widest)) + 1 if widest > 1 else 1
+    extras = rng.random(n) ** (_HEAVY_TAIL_POWER if heavy else 1) * (noise * q / depth)
+    extras = extras.astype(np.int64)
+    strays = handful(rng, n, outliers)
+    extras[strays] += q // FINE_STEPS_IN_A_STEP if fine else rng.integers(0, q, len(strays))
+    items = multiples * q + extras
+
+    rough = bracketed(items, None if partition else points * q - 1)
+    target = int(items.sum()) // 2 if rough.target is None else rough.target
+    order = np.argsort(-extras / multiples, kind="stable")
+    multiples, extras = multiples[order], extras[order]
+    lower = max(rough.opt_lower, _greedy_with_exchanges(items[order], target))
+    upper = min(rough.opt_upper, _relaxed_bound(multiples, extras, q, target))
+    return Draft(items, rough.target, lower, upper)
+
+
+def _depth(eps: Fraction, depth: float, power: float, step: float) -> float:
+    """A solution has at most half as many items as n allows, or as there are lattice points."""
+    return float(min(depth * float(1 / eps) ** power, 1 / (2 * max(DIVISOR, step) * eps)))
+
+
+def _relaxed_bound(multiples: Integers, extras: Integers, q: int, target: int) -> int:
+    """A feasible subset's multiples add up to at most C = t // q.
+
+    For any price p >= 0, its extras then add up to at most p C plus all of max(0, extra - p k).
+    The best price is the ratio at which the items, best ratio first, pass C.
+    """
+    capacity = target // q
+    last = min(int(np.searchsorted(np.cumsum(multiples), capacity, "right")), len(multiples) - 1)
+    price = int(extras[last]) // int(multiples[last])
+    return (q + price) * capacity + int(np.maximum(0, extras - price * multiples).sum())
+
+
+def _greedy_with_exchanges(items: Integers, target: int) -> int:
+    """The sum of the prefix that fits, after the best trades of one item, or none, for another."""
+    taken = np.append(np.cumsum(items) <= target, True)
+    items = np.append(items, 0)
+    room = target - int(items[taken].sum())
+    ascending = np.argsort(items, kind="stable")
+    for _ in range(_MOST_EXCHANGES):
+        inside, outside = ascending[taken[ascending]], ascending[~taken[ascending]]
+        if len(outside) == 0:
+            break
+        partners = outside[np.searchsorted(items[outside], items[inside] + room, "right") - 1]
+        gains = items[partners] - items[inside]
+        best = int(np.argmax(np.where(gains <= room, gains, 0)))
+        if not 0 < gains[best] <= room:
+            break
+        taken[inside[best]], taken[partners[best]], taken[-1] = False, True, True
+        room -= int(gains[best])
+    return target - room
