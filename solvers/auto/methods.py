@@ -74,7 +74,7 @@ def _run_clmz(search: Search) -> None:
     if _run_bundled("clmz", search, search.target, search.eps) > search.target:
         third = search.eps / 3
         _run_bundled("clmz", search, int(search.target / (1 + third)), third)
-    elif search.partition and not search.is_proved():
+    elif not search.is_proved():
         # Colour coding is its only use of chance.
         _run_bundled("clmz", search, search.target, search.eps, colour_coding=False)
 
@@ -170,7 +170,7 @@ def _bringmann_nakos_cost(search: Search, eps: Fraction) -> Cost | None:
         return None
     count, steps = _large_items(search, eps)
     # Fewer items leave fewer runs, though not in proportion: they also close fewer gaps.
-    merging = 1.1e-9 * steps**1.5 * min(1, 24 * count / steps) ** 0.36
+    merging = 5.5e-10 * steps**1.5 * min(1, 24 * count / steps) ** 0.36
     return Cost(
         3e-4 + 2e-8 * search.n * _slowdown(search) + 1e-6 * count + merging, 0.45 * steps**1.5
     )
@@ -181,11 +181,11 @@ def _clmz_cost(search: Search, eps: Fraction) -> Cost | None:
         return None
     count, steps = _large_items(search, eps)
     # Its time grows with the items until their sums lie dense.
-    tree = steps**0.3 * (5e-9 * steps + 1e-6 * min(count, steps / 24))
+    tree = steps**0.1 * (3e-8 * steps + 2.5e-6 * min(count, steps / 24))
     seconds = 1.5e-3 + 1e-7 * search.n + tree
     # On Subset Sum it may prove nothing, so it has to be well ahead to be worth a try.
     risk = 1 if search.partition else 4
-    return Cost(risk * seconds, 1000 * steps)
+    return Cost(risk * seconds, 500 * steps)
 
 
 # Each may settle the instance, at little cost if not. They run in this order while time allows.

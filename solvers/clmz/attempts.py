@@ -1,103 +1,106 @@
-"""Settle one window: choose its leaves, and raise the budget until a root vouches for itself."""
+"""Settle one window by one tree: choose its bottom, and build it within a budget."""
 
-from collections.abc import Iterator
+import math
 from dataclasses import replace
 
 import numpy as np
 
 from solvers.clmz import budgets, planning
+from solvers.clmz.blocks import Blocks
 from solvers.clmz.coloured import ColouredGroups, covered_from, sums_with_repeats
-from solvers.clmz.leaves import Leaves, single_item_leaves
+from solvers.clmz.groups import group_caps
+from solvers.clmz.layout import Layout, best_layout
+from solvers.clmz.leaves import Items, single_item_leaves
 from solvers.clmz.record import Run
 from solvers.clmz.roots import Settled, Window, from_root, is_progress, root_table
 from solvers.clmz.tree import Bounds, Level, grow
-from solvers.errors import LimitError
 from solvers.kernels.colour_coding import Colouring
-from solvers.kernels.sumsets.runs import HUGE
+from solvers.kernels.sumsets.runs import NO_LIMIT
 
-_COLOURING_LAG = 256
-_ANY_COST = 1e300
-
-
-def settle(window: Window, run: Run) -> Settled:
-    for settled in _attempts(window, run):
-        if settled is not None:
-            return settled
-    raise LimitError("clmz needs larger levels than fit in memory; use a larger eps")
+# A budget allows for levels that span up to this many times the window, and no more.
+_MOST_SPAN = 64
 
 
-def _attempts(window: Window, run: Run) -> Iterator[Settled | None]:
-    """Ever dearer ways to settle the window. Each is right if it gives a table at all."""
+def attempt(window: Window, budget: int, run: Run) -> Settled | None:
+    """A table, which is right at every budget, or None if this budget is too small."""
+    crowded = len(window.items) > window.depth
+    if crowded and run.colour_coding == "always":
+        shape = planning.Shape.of(window.items, window.bounds, window.depth)
+        colouring = planning.full_colouring(
+            shape, run.failure_probability / run.next_share_of_failure(), budget
+        )
+        if colouring is not None:
+            return _by_full_colouring(window, colouring, budget, run)
+    if run.first_attempt or window.items.values.dtype.hasobject:
+        return _by_single_items(window, budget, run)
+    return _by_blocks(window, budget, run)
+
+
+def by_few_rounds(window: Window, run: Run) -> Settled | None:
+    """Where a sum has only a few of many items, a round or two of colour coding may do."""
+    if run.colour_coding is not True or len(window.items) <= window.depth:
+        return None
+    budget = budgets.raised_budget(window.bounds.cells, len(window.items))
+    if window.depth == 1:
+        return _by_full_colouring(window, Colouring(1, 1, 1), budget, run)
+    shape = planning.Shape.of(window.items, window.bounds, window.depth)
+    trial = planning.trial_colouring(shape, shape.single_item_cost(budget) / 2)
+    return None if trial is None else _by_checked_colouring(window, trial, run)
+
+
+def layout_for(items: Items, bounds: Bounds, run: Run) -> Layout:
+    return best_layout(items, bounds, _risk(items, bounds, run) if run.colour_coding else None)
+
+
+def _risk(items: Items, bounds: Bounds, run: Run) -> float:
+    """The next groups may lose a given subset with a chance of e to the minus this."""
+    # A table needs one subset for each sum.
+    subsets = 1 if run.one_subset else bounds.top // items.unit + 1
+    return math.log(subsets * run.next_share_of_failure()) - math.log(run.failure_probability)
+
+
+def _by_single_items(window: Window, budget: int, run: Run) -> Settled | None:
     items, bounds = window.items, window.bounds
-    big = items.values.dtype.hasobject
-    may_colour = run.colour_coding and len(items) > window.depth
-    shape = planning.Shape.of(items, bounds, window.depth)
-    resumable: tuple[Leaves, Level] | None = None
-    ladder = budgets.ladder(
-        bounds.cells, len(items), window.depth, run.partial_levels and not big, big
-    )
-    for attempt, budget in enumerate(ladder):
-        run.place = (*run.place[:2], attempt)
-        run.events["budget_raises"] += attempt > 0
-        if may_colour and run.colour_coding == "always":
-            colouring = planning.full_colouring(
-                shape, run.next_failure_probability(), budget, _ANY_COST
-            )
-            if colouring is not None:
-                yield _by_full_colouring(window, colouring, budget, run)
-                continue
-        elif may_colour and (attempt > 0 or not run.partial_levels):
-            yield from _cheaper_colourings(window, shape, budget, attempt <= 1, run)
-
-        # Level 0 can be over the budget too. Then it is partial: it keeps an even sample.
-        kept = max(4 * window.depth, budget // 2)
-        if len(items) > kept:
-            leaves = single_item_leaves(items.select(np.arange(kept) * len(items) // kept))
-            level = replace(_leaf_level(leaves, bounds), cut=True)
-        elif resumable is None:
-            leaves = single_item_leaves(items)
-            level = _leaf_level(leaves, bounds)
-        else:
-            leaves, level = resumable
-        growth = grow(level, 2, bounds, budget, run)
-        if not level.cut:
-            resumable = leaves, growth.last_whole
-        yield from_root(growth.level, leaves, window, budget, run)
+    # Level 0 can be over the budget too. Then it is partial: it keeps an even sample.
+    kept = max(4 * window.depth, budget // 2)
+    if cut := len(items) > kept:
+        items = items.select(np.arange(kept) * len(items) // kept)
+    leaves = single_item_leaves(items)
+    level = Level(leaves.sets(), items.unit, bounds.most_items * (items.unit - 1), cut)
+    run.count_elements(level.sets)
+    return from_root(grow(level, 2, bounds, budget, run), leaves, window, budget, run)
 
 
-def _leaf_level(leaves: Leaves, bounds: Bounds) -> Level:
-    unit = leaves.items.unit
-    return Level(leaves.sets(), unit, bounds.most_items * (unit - 1))
+def _by_blocks(window: Window, budget: int, run: Run) -> Settled | None:
+    """Swept blocks, in capped groups where those make the levels smaller."""
+    items, layout = window.items, layout_for(window.items, window.bounds, run)
+    caps = group_caps(items, window.bounds.top, layout.groups, _risk(items, window.bounds, run))
+    bounds = replace(window.bounds, caps=caps)
+    run.events["random_draws"] += layout.groups > 1
+    run.events["colour_coding_rounds"] += layout.groups > 1
+    wide_budget = int(budget * min(max(1, layout.span), _MOST_SPAN))
 
-
-def _cheaper_colourings(
-    window: Window, shape: planning.Shape, budget: int, first_time: bool, run: Run
-) -> Iterator[Settled | None]:
-    """The colourings that promise to cost less than single-item leaves will at this budget."""
-    rival_cost = shape.single_item_cost(budget)
-    if first_time:
-        trial = planning.trial_colouring(shape, rival_cost / 2)
-        if trial is not None:
-            yield _by_checked_colouring(window, trial, run)
-    # The paper's time bound is for coloured leaves. Once single items have failed at many budgets,
-    # colouring gets a turn at a budget so much smaller that all its rounds cost no more.
-    lagging = budget // _COLOURING_LAG
-    if lagging >= budgets.raised_budget(window.bounds.cells, len(window.items)):
-        budget = lagging
-    full = planning.full_colouring(shape, run.next_failure_probability(), budget, rival_cost)
-    if full is not None:
-        yield _by_full_colouring(window, full, budget, run)
+    blocks = Blocks.dealt(items, bounds, layout, run.rng)
+    level = blocks.level(bounds, budgets.within_memory(wide_budget, False), run)
+    if level is None:
+        return _by_single_items(window, budget, run) if run.partial_levels else None
+    level = grow(level, 2, bounds, wide_budget, run)
+    settled = from_root(level, blocks, window, wide_budget, run)
+    if settled is not None and not settled.dense and blocks.any_cap_binds(bounds):
+        run.events["trusted_colourings"] += 1
+        run.events["capped_groups"] += layout.groups
+    return settled
 
 
 def _by_full_colouring(
     window: Window, colouring: Colouring, budget: int, run: Run
 ) -> Settled | None:
     """Lemma 10: enough rounds to find every sum, but for the stated probability."""
-    run.events["full_colourings"] += 1
+    run.events["random_draws"] += 1
     groups = ColouredGroups(window.items, colouring, window.bounds, run)
     for _ in range(colouring.rounds):
         groups.add_round(budget)
-    level = grow(groups.level(), 2, window.bounds, budget, run).level
+    level = grow(groups.level(), 2, window.bounds, budget, run)
     settled = from_root(level, groups, window, budget, run)
     if settled is not None and window.depth > 1 and not settled.dense:
         run.events["trusted_colourings"] += 1
@@ -110,9 +113,9 @@ def _by_checked_colouring(window: Window, colouring: Colouring, run: Run) -> Set
     groups = ColouredGroups(window.items, colouring, bounds, run)
     possible = None
     for _ in range(colouring.rounds):
-        groups.add_round(HUGE)
+        groups.add_round(NO_LIMIT)
         level = groups.level()
-        root = grow(level, 1, replace(bounds, width=level.error), HUGE, run).level
+        root = grow(level, 1, replace(bounds, width=level.error), NO_LIMIT, run)
         if possible is None:
             possible = sums_with_repeats(window.items, root.grid, bounds.top, window.depth, run)
         slack = (bounds.width - root.error) // root.grid

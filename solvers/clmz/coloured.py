@@ -7,7 +7,7 @@ from solvers.clmz.record import Run
 from solvers.clmz.tree import Bounds, Level, grow, trace
 from solvers.kernels.colour_coding import Colouring, draw_partitions, reserved_count
 from solvers.kernels.sumsets import runs
-from solvers.kernels.sumsets.runs import HUGE, Runs, Sets
+from solvers.kernels.sumsets.runs import NO_LIMIT, Runs, Sets
 from solvers.problem import Int64Array, IntegerArray
 
 
@@ -39,7 +39,7 @@ class ColouredGroups:
         groups, buckets = self._colouring.groups, self._colouring.buckets
         leaves = Leaves(self._items, next(self._partitions), groups * buckets)
         base = Level(self._on_grid(leaves), self._grid, self._error)
-        self._forests.append((leaves, grow(base, groups, self._bounds, budget, self._run).level))
+        self._forests.append((leaves, grow(base, groups, self._bounds, budget, self._run)))
         self._run.events["colour_coding_rounds"] += 1
 
     def level(self) -> Level:
@@ -78,7 +78,7 @@ def sums_with_repeats(items: Items, grid: int, top: int, count: int, run: Run) -
     sums = singles = runs.from_values(rounded)
     for bit in bin(count)[3:]:
         for addend in [sums, singles] if bit == "1" else [sums]:
-            total = run.adder.sumset(sums, addend, top // grid, HUGE)
+            total = run.adder.sumset(sums, addend, top // grid, NO_LIMIT)
             assert total is not None
             sums = total
     return sums

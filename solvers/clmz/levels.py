@@ -7,7 +7,7 @@ from solvers.kernels.sumsets.batch import Part, in_node_order, sumsets_within
 from solvers.kernels.sumsets.choice import Adder
 from solvers.kernels.sumsets.pairwise import pairwise_sumsets
 from solvers.kernels.sumsets.partial import first_samples, partial_sumsets
-from solvers.kernels.sumsets.runs import HUGE, FloatArray, Sets
+from solvers.kernels.sumsets.runs import NO_LIMIT, FloatArray, Sets
 
 LEAST_QUOTA = 4
 # Below this many pairs of runs, choosing among kernels costs more than it can save.
@@ -19,27 +19,32 @@ def pair_count(sets: Sets) -> int:
 
 
 def next_level(
-    sets: Sets, predicted: FloatArray | None, cap: int, budget: int, adder: Adder
+    sets: Sets,
+    predicted: FloatArray | None,
+    cap: int,
+    budget: int,
+    adder: Adder,
+    probe: bool = True,
 ) -> tuple[Sets, bool]:
     """Add the sets in pairs, up to `cap`. Return the sums, and whether any node was cut.
 
     The density estimate is Algorithm 2. All nodes are tested against one quota, an equal share of
     the budget. Those within it are kept whole, and what they leave is shared among the others, so
     long as that at least doubles the quota. Nodes still over it then are the paper's dense
-    collection I, and are cut to the quota.
+    collection I, and are cut to the quota. `probe` says that many nodes are likely to be.
     """
     pending = np.arange(len(sets) // 2)
     pairs = pair_count(sets)
     if pairs <= min(SMALL_LEVEL, budget):
         adder.work["pairwise"] += pairs
-        return pairwise_sumsets(sets, pending, cap, HUGE), False
+        return pairwise_sumsets(sets, pending, cap, NO_LIMIT), False
     if predicted is None:
         predicted = costs.kernel_costs(sets, cap, adder.allow_sparse)
     cost = predicted.min(axis=1)
     quota = max(LEAST_QUOTA, budget // len(pending))
 
     # A sample of a sumset is the cheapest proof that it is over the quota, and then is not wasted.
-    suspects = np.flatnonzero(predicted[:, costs.PAIRWISE] > quota)
+    suspects = np.flatnonzero(predicted[:, costs.PAIRWISE] > (quota if probe else np.inf))
     samples = first_samples(sets, suspects, cap)
     adder.work["partial"] += len(samples.runs)
     least_sizes = np.zeros(len(pending), np.int64)

@@ -1,4 +1,4 @@
-"""Choose between single-item leaves and colour coding, by bounds on the sizes of their levels."""
+"""Choose a colouring with both layers, or a few rounds of one, by bounds on its levels' sizes."""
 
 import math
 from dataclasses import dataclass
@@ -53,13 +53,11 @@ class Shape:
         return cost
 
 
-def full_colouring(
-    shape: Shape, failure_probability: float, budget: int, cost_limit: float
-) -> Colouring | None:
-    """The cheapest colouring within `cost_limit` that finds every sum, but for that probability."""
+def full_colouring(shape: Shape, failure_probability: float, budget: int) -> Colouring | None:
+    """The cheapest colouring that finds every sum, but for that probability."""
     # One subset for each rounded sum is enough.
     allowed = failure_probability / shape.top
-    best = None
+    best, cost_limit = None, 1e300
     for groups in (1 << bits for bits in range(shape.depth.bit_length() + 1)):
         for buckets in (1 << bits for bits in range(_MOST_BUCKETS.bit_length())):
             if groups * buckets < shape.depth:

@@ -8,6 +8,7 @@ import numpy as np
 
 from solvers.kernels.sumsets.choice import Adder
 from solvers.kernels.sumsets.costs import KERNEL_NAMES
+from solvers.kernels.sumsets.runs import Sets
 from solvers.problem import Stats
 
 ColourCoding = bool | Literal["always"]
@@ -22,6 +23,9 @@ _EVENTS = (
     "colour_coding_rounds",
     "checked_colourings",
     "trusted_colourings",
+    "capped_groups",
+    "repeatable_items",
+    "level_elements",
 )
 
 
@@ -48,9 +52,12 @@ class Run:
     partial_levels: bool
     colour_coding: ColourCoding
     failure_probability: float
+    repeatable_items: bool
+    # Whether only one subset has to survive the colourings, as in `solve`, or one for every sum.
+    one_subset: bool
     events: Counter[str] = field(default_factory=Counter)
     levels: list[LevelRecord] = field(default_factory=list)
-    # Size class, window and attempt of the tree being built.
+    # Band, window and attempt of the tree being built.
     place: tuple[int, int, int] = (0, 0, 0)
     _work_before: Counter[str] = field(default_factory=Counter)
 
@@ -63,14 +70,26 @@ class Run:
     def first_attempt(self) -> bool:
         return self.place[2] == 0
 
-    def next_failure_probability(self) -> float:
-        """What the next colouring may risk. Over a whole run these add up to the stated one."""
-        drawn = self.events["full_colourings"] + 1
-        return self.failure_probability / (drawn * (drawn + 1))
+    def next_share_of_failure(self) -> int:
+        """The next draw may risk `failure_probability` over this. All draws add up to less."""
+        drawn = self.events["random_draws"] + 1
+        return drawn * (drawn + 1)
+
+    def new_part(self) -> int:
+        """A number for the next band whose trees are built."""
+        self.events["parts"] += 1
+        return self.events["parts"] - 1
+
+    def count_elements(self, sets: Sets) -> None:
+        self.events["level_elements"] += int(sets.shapes[:, 1].sum())
 
     def log_level(
-        self, height: int, nodes: int, size: int, budget: int, partial: bool, seconds: float
+        self, height: int, nodes: int, sets: Sets | None, budget: int, partial: bool, seconds: float
     ) -> None:
+        """`sets` is None for a level that was given up."""
+        if sets is not None:
+            self.count_elements(sets)
+        size = 0 if sets is None else len(sets.runs)
         work, before = self.adder.work, self._work_before
         kernel = max(work, key=lambda name: work[name] - before[name], default=KERNEL_NAMES[0])
         self._work_before = work.copy()
@@ -89,5 +108,8 @@ class Run:
             **{name: self.events[name] for name in _EVENTS},
             "largest_level": max((level.size for level in self.levels), default=0),
             "sumset_work": work.total(),
-            **{f"{name}_work": work[name] for name in (*KERNEL_NAMES, "partial", "gap_check")},
+            **{
+                f"{name}_work": work[name]
+                for name in (*KERNEL_NAMES, "sweep", "partial", "gap_check")
+            },
         }

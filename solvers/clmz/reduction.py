@@ -1,9 +1,12 @@
-"""The reduction of Appendix A: tiny items, size classes, and scaling."""
+"""The reduction of Appendix A: tiny items, size classes and their bands, and scaling."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
+from solvers.arguments import narrowest
 from solvers.clmz.leaves import Items
 from solvers.clmz.table import Table
 from solvers.kernels.any_size import any_size_kernel
@@ -11,12 +14,27 @@ from solvers.problem import INT64_TOTAL_LIMIT, Int64Array, IntegerArray
 
 
 @dataclass(frozen=True)
-class SizeClass:
-    """Items within a factor of two of each other, in ascending order."""
+class Band:
+    """Items in ascending order, which one tree can take. A size class is the narrowest kind."""
 
     positions: Int64Array
     items: IntegerArray
-    total: int
+
+    @staticmethod
+    def of(items: IntegerArray, positions: Int64Array) -> "Band":
+        positions = positions[np.argsort(items[positions])]
+        return Band(positions, items[positions])
+
+    def __len__(self) -> int:
+        return len(self.items)
+
+    @cached_property
+    def total(self) -> int:
+        return int(self.items.sum())
+
+    def select(self, chosen: slice | NDArray[np.bool_]) -> "Band":
+        items = self.items[chosen]
+        return Band(self.positions[chosen], narrowest(items) if items.dtype.hasobject else items)
 
 
 def split_off_tiny(items: IntegerArray, width: int) -> tuple[Int64Array, Int64Array]:
@@ -53,31 +71,43 @@ def _prefix_length(items: IntegerArray, value: int) -> int:
     return length
 
 
-def size_classes(items: IntegerArray, positions: Int64Array) -> list[SizeClass]:
-    """Classes [x, 2x), laid from the least item up, and returned from the lightest total up."""
-    positions = positions[np.argsort(items[positions])]
-    ascending = items[positions]
+def size_classes(band: Band) -> list[Band]:
+    """Classes [x, 2x), laid from the least item up."""
     classes = []
     start = 0
-    while start < len(ascending):
-        end = int(np.searchsorted(ascending, 2 * ascending[start]))
-        members = ascending[start:end]
-        classes.append(SizeClass(positions[start:end], members, int(members.sum())))
+    while start < len(band):
+        end = int(np.searchsorted(band.items, 2 * band.items[start]))
+        classes.append(band.select(slice(start, end)))
         start = end
-    return sorted(classes, key=lambda size_class: size_class.total)
+    return classes
 
 
-def scaled(size_class: SizeClass, width: int) -> Items:
+def joined_into_bands(classes: list[Band]) -> list[Band]:
+    """Join each class to the band below it, unless its least item outweighs all of that band.
+
+    Such an item leaves a gap in the sums, so no gap check could settle the two together. Classes
+    that hold Python integers stay apart, as each is scaled by its own unit.
+    """
+    bands = classes[:1]
+    for size_class in classes[1:]:
+        below = bands[-1]
+        if size_class.items[0] > below.total or below.total + size_class.total >= INT64_TOTAL_LIMIT:
+            bands.append(size_class)
+        else:
+            positions = np.append(below.positions, size_class.positions)
+            bands[-1] = Band(positions, np.append(below.items, size_class.items))
+    return bands
+
+
+def scaled(band: Band, width: int) -> Items:
     """The items in units that bring their total within int64.
 
     Where that would cost over an eighth of the width, they stay as Python integers, in units of 1.
     """
-    unit = size_class.total // (INT64_TOTAL_LIMIT // 2) + 1
-    if size_class.total < INT64_TOTAL_LIMIT:
-        return Items(size_class.items.astype(np.int64, copy=False), size_class.positions, 1)
-    if 8 * len(size_class.items) * (unit - 1) > width:
-        return Items(size_class.items, size_class.positions, 1)
-    return Items((size_class.items // unit).astype(np.int64), size_class.positions, unit)
+    unit = band.total // (INT64_TOTAL_LIMIT // 2) + 1
+    if band.total < INT64_TOTAL_LIMIT or 8 * len(band) * (unit - 1) > width:
+        return Items(band.items, band.positions, 1)
+    return Items((band.items // unit).astype(np.int64), band.positions, unit)
 
 
 def without_surplus(items: Items, depth: int, grid: int) -> Items:

@@ -1,6 +1,7 @@
 """From a tree's top to a window's table: by the root itself, or by checking it for gaps."""
 
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -9,9 +10,10 @@ import numpy as np
 from solvers.clmz.leaves import Items
 from solvers.clmz.levels import SMALL_LEVEL, pair_count
 from solvers.clmz.record import Run
-from solvers.clmz.table import Table
+from solvers.clmz.table import EMPTY_SUM, Table
 from solvers.clmz.tree import Bounds, Level, step, trace
 from solvers.kernels.sumsets.gaps import gapless_from
+from solvers.kernels.sumsets.runs import Sets
 from solvers.kernels.sumsets.search import split_sums
 from solvers.problem import Int64Array, IntegerArray
 
@@ -46,15 +48,19 @@ def from_root(
     level: Level, bottom: Bottom, window: Window, budget: int, run: Run
 ) -> Settled | None:
     """Settle the window from the root's two children, if they are dense or if they are whole."""
-    worth_checking = level.cut or pair_count(level.sets) > max(SMALL_LEVEL, 8 * window.bounds.cells)
-    if run.partial_levels and worth_checking and not level.sets.runs.dtype.hasobject:
-        dense = _if_dense(level, bottom, window, budget, run)
-        if dense is not None:
-            return dense
+    bounds = window.bounds
+    may_check = run.partial_levels and not level.sets.runs.dtype.hasobject
+    # Past the first attempt, a whole root costs less than the windows under a dense one would.
+    costly = run.first_attempt and pair_count(level.sets) > max(SMALL_LEVEL, 8 * bounds.cells)
+    check_first = may_check and (level.cut or costly)
+    if check_first and (dense := _if_dense(level, bottom, window, budget, run)):
+        return dense
     if level.cut:
         return None
-    root = step(level, window.bounds.width - level.error, window.bounds, budget, run)
-    return None if root.cut else Settled(root_table(root, bottom), 0)
+    root = step(level, bounds.width - level.error, bounds, budget, run)
+    if not root.cut:
+        return Settled(root_table(root, bottom), 0)
+    return _if_dense(level, bottom, window, budget, run) if may_check and not check_first else None
 
 
 def root_table(root: Level, bottom: Bottom) -> Table:
@@ -65,28 +71,56 @@ def root_table(root: Level, bottom: Bottom) -> Table:
     return Table(root.sets[0], root.grid, root.error, subset)
 
 
+def if_table_is_dense(table: Table, bounds: Bounds, run: Run) -> Settled | None:
+    """The same check on a table of some of the sums, whose offset is 0."""
+    level = Level(Sets.of(table.cells, EMPTY_SUM.cells), table.grid, table.width)
+    return _without_gaps(
+        level, lambda pair: table.subset(int(pair[0])), bounds, len(table.cells), run
+    )
+
+
 def _if_dense(
     level: Level, bottom: Bottom, window: Window, budget: int, run: Run
 ) -> Settled | None:
-    """Lemma 12: where sums leave no wide gap, every value is near one, whatever was cut."""
+    def subset(pair: IntegerArray) -> Int64Array:
+        leaves, elements = trace(level, pair)
+        return bottom.positions_of(elements, leaves.grid)
+
+    return _without_gaps(level, subset, window.bounds, budget, run)
+
+
+def _without_gaps(
+    level: Level,
+    subset: Callable[[IntegerArray], Int64Array],
+    bounds: Bounds,
+    budget: int,
+    run: Run,
+) -> Settled | None:
+    """Lemma 12: where the sums of two nodes leave no wide gap, every value is near one of them.
+
+    That holds whatever was cut. `subset` traces an element of each node.
+    """
     started = time.perf_counter()
-    top = window.bounds.top // level.grid
-    slack = min(top, (window.bounds.width - level.error) // level.grid)
-    work_limit = _GAP_CHECK_WORK_PER_CELL * (window.bounds.cells + budget)
+    top = bounds.top // level.grid
+    slack = min(top, (bounds.width - level.error) // level.grid)
+    work_limit = _GAP_CHECK_WORK_PER_CELL * (bounds.cells + budget)
     low, work = gapless_from(level.sets[0], level.sets[1], top, slack, work_limit)
     run.adder.work["gap_check"] += work
     dense = is_progress(low, top)
-    run.log_level(level.height + 1, 1, int(dense), budget, True, time.perf_counter() - started)
+    # The stretch is one run, which stands for as many values as the window has cells.
+    stretch = Sets.of(np.array([[0, (top - low) // (slack + 1)]])) if dense else None
+    run.log_level(level.height + 1, 1, stretch, budget, True, time.perf_counter() - started)
     if not dense:
         return None
     run.events["dense_windows"] += 1
 
-    def subset(cell: int) -> Int64Array:
-        leaves, elements = trace(level, split_sums(level.sets, np.array([cell]), slack))
-        return bottom.positions_of(elements, leaves.grid)
+    def subset_near(cell: int) -> Int64Array:
+        return subset(split_sums(level.sets, np.array([cell]), slack))
 
-    table = Table(np.array([[low, top]]), level.grid, level.error + slack * level.grid, subset)
-    return Settled(table, low * level.grid, dense=True)
+    width = level.error + slack * level.grid
+    return Settled(
+        Table(np.array([[low, top]]), level.grid, width, subset_near), low * level.grid, True
+    )
 
 
 def is_progress(low: int, top: int) -> bool:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from solvers import arguments
-from solvers.clmz.merging import subset_sum_tables
+from solvers.clmz.all_items import subset_sum_tables
 from solvers.clmz.record import ColourCoding, LevelRecord, Run
 from solvers.clmz.sums import ApproximateSums
 from solvers.clmz.table import EMPTY_SUM
@@ -26,6 +26,7 @@ def solve(
     colour_coding: ColourCoding = True,
     failure_probability: float = FAILURE_PROBABILITY,
     threads: int = 1,
+    repeatable_items: bool = True,
 ) -> Answer:
     """Return a subset with (1 - eps) OPT <= total <= (1 + eps) t.
 
@@ -34,7 +35,7 @@ def solve(
     Partition in Near-Linear Time". docs/clmz.md has the proof and the departures from the paper.
     """
     options = (sparse_sumset, partial_levels, colour_coding, failure_probability, threads)
-    run = _new_run(problem.seed, *options)
+    run = _new_run(problem.seed, True, *options, repeatable_items)
     sums = _approximate(problem.items, problem.target, allowed_loss(problem), run)
     upper_bound = sums.largest + sums.width if run.certain else problem.target
     return Answer(sums.subset(sums.largest), upper_bound, sums.stats)
@@ -49,7 +50,7 @@ def approximate_subset_sums(
     """
     values, usable, limit = _checked(items, arguments.integer(target, "target"))
     width = int(arguments.eps_of(eps) * limit)
-    return _approximate(values, limit, width, _run_from_keywords(seed, options), usable)
+    return _approximate(values, limit, width, _run_from_keywords(seed, False, options), usable)
 
 
 def trace_levels(
@@ -57,7 +58,7 @@ def trace_levels(
 ) -> list[LevelRecord]:
     """The levels that `solve` builds for this instance, in order. No target means Partition."""
     values, _, limit = _checked(items, target)
-    run = _run_from_keywords(seed, options)
+    run = _run_from_keywords(seed, True, options)
     if (total := int(values.sum())) > limit:
         problem = Problem(values, limit, total, arguments.eps_of(eps))
         _approximate(values, limit, allowed_loss(problem), run)
@@ -87,22 +88,29 @@ def _checked(items: Any, target: Any) -> tuple[IntegerArray, Int64Array, int]:
     return *arguments.usable(values, limit), limit
 
 
-def _run_from_keywords(seed: int, options: dict[str, Any]) -> Run:
+def _run_from_keywords(seed: int, one_subset: bool, options: dict[str, Any]) -> Run:
     defaults = solve.__kwdefaults__ or {}
     for name in options.keys() - defaults.keys():
         raise InputError(f"clmz has no option {name!r}; its options are {', '.join(defaults)}")
-    return _new_run(arguments.seed_of(seed), **defaults | options)
+    return _new_run(arguments.seed_of(seed), one_subset, **defaults | options)
 
 
 def _new_run(
     seed: int,
+    one_subset: bool,
     sparse_sumset: Any,
     partial_levels: Any,
     colour_coding: Any,
     failure_probability: Any,
     threads: Any,
+    repeatable_items: Any,
 ) -> Run:
-    for name, value in (("sparse_sumset", sparse_sumset), ("partial_levels", partial_levels)):
+    switches = {
+        "sparse_sumset": sparse_sumset,
+        "partial_levels": partial_levels,
+        "repeatable_items": repeatable_items,
+    }
+    for name, value in switches.items():
         if not isinstance(value, bool):
             raise InputError(f"{name} must be true or false, not {value!r}")
     if not isinstance(colour_coding, bool) and colour_coding != "always":
@@ -115,4 +123,5 @@ def _new_run(
         raise InputError(f"threads must be at least 1, and is {threads}")
     adder = Adder(sparse_sumset, int(threads))
     rng = np.random.default_rng(seed)
-    return Run(rng, adder, partial_levels, colour_coding, float(failure_probability))
+    risk = float(failure_probability)
+    return Run(rng, adder, partial_levels, colour_coding, risk, repeatable_items, one_subset)

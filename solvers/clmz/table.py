@@ -8,6 +8,7 @@ A table of width W stands for some of the subset sums, all of them together with
 Widths add under a sumset, and mirroring keeps them.
 """
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
@@ -31,6 +32,10 @@ class Table:
     @property
     def largest(self) -> int:
         return self.offset + self.grid * int(self.cells[-1, 1])
+
+    def rounding_to(self, grid: int) -> int:
+        """The most that a value loses if it is rounded down to that grid."""
+        return grid - math.gcd(grid, self.grid, self.offset)
 
     def least_cell_from(self, value: int) -> int | None:
         return runs.least_from(self.cells, -((self.offset - value) // self.grid))
@@ -74,16 +79,17 @@ def subset_from(tables: Sequence[Table], value: int) -> Int64Array:
 
 
 def regridded(tables: Sequence[Table], grid: int, top: int) -> Table:
-    """One table on `grid`, in a dtype that holds `top`. No value of the tables is above `top`.
-
-    Every cell between the ends of a run is filled. The next stored value above such a cell is in
-    the cell itself or less than a step of its own table away, which bounds the added width.
-    """
+    """One table on `grid`, in a dtype that holds `top`. No value of the tables is above `top`."""
     dtype = np.int64 if top // grid < INT64_TOTAL_LIMIT else object
     parts = []
     for table in tables:
-        values = table.values_of(table.cells)
-        values = values if grid < INT64_TOTAL_LIMIT else values.astype(object)
-        parts.append(runs.coarsened((values // grid).astype(dtype), 1))
-    width = max(table.width + max(grid, table.grid) - 1 for table in tables)
-    return Table(runs.union(parts), grid, width, lambda cell: subset_from(tables, cell * grid))
+        wide = max(top, grid, table.grid, abs(table.offset)) >= INT64_TOTAL_LIMIT // 2
+        cells = table.cells.astype(object) if wide else table.cells.astype(np.int64, copy=False)
+        parts.append(runs.rescaled(cells, table.grid, table.offset, grid).astype(dtype, copy=False))
+    width = max(table.width + table.rounding_to(grid) for table in tables)
+    return Table(
+        parts[0] if len(parts) == 1 else runs.union(parts),
+        grid,
+        width,
+        lambda cell: subset_from(tables, cell * grid),
+    )

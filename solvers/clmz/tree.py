@@ -1,9 +1,10 @@
 """The rounded sumset tree (Section 3.2), and the trace-back through it (Section 4)."""
 
 import time
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
-from solvers.clmz.budgets import SHALLOW
+from solvers.clmz.budgets import within_memory
 from solvers.clmz.levels import LEAST_QUOTA, SMALL_LEVEL, next_level, pair_count, sampled_level
 from solvers.clmz.record import Run
 from solvers.kernels.sumsets.costs import kernel_costs
@@ -19,11 +20,19 @@ _WORTHWHILE_SAVING = 0.8
 
 @dataclass(frozen=True)
 class Bounds:
-    """A tree holds the sums up to `top`, within `width`. None has over `most_items` items."""
+    """A tree holds the sums up to `top`, within `width`. None has over `most_items` items.
+
+    Over random groups, a level of m nodes keeps sums up to `caps[m]` only.
+    """
 
     top: int
     width: int
     most_items: int
+    caps: Mapping[int, int] = field(default_factory=dict)
+
+    def cap(self, nodes: int) -> int:
+        """Nodes within a group have the group's cap."""
+        return self.caps.get(min(nodes, max(self.caps, default=1)), self.top)
 
     @property
     def cells(self) -> int:
@@ -45,6 +54,7 @@ class Level:
     cut: bool = False
     below: "Level | None" = None
     height: int = 0
+    is_rounded: bool = False
 
     def rounded(self, share: int, most_items: int) -> "Level":
         """Move to the coarsest multiple of the grid that adds at most `share` to the error."""
@@ -56,59 +66,46 @@ class Level:
         return replace(self, sets=self.sets.coarsened(factor), grid=factor * self.grid, error=error)
 
 
-@dataclass(frozen=True)
-class Growth:
-    """The last level built, and the last that was whole, from which a larger budget can resume."""
-
-    level: Level
-    last_whole: Level
-
-
-def grow(level: Level, node_count: int, bounds: Bounds, budget: int, run: Run) -> Growth:
+def grow(level: Level, node_count: int, bounds: Bounds, budget: int, run: Run) -> Level:
     """Build levels until `node_count` nodes are left, spending the width on the way.
 
     Width that a level does not need passes to those above it, where rounding saves more.
     """
-    last_whole = level
     width = bounds.width
     while len(level.sets) > node_count:
         if level.cut and width == bounds.width:
             width -= (width - level.error) * _GAP_QUARTERS // 4
-        level = step(level, _share(level, width, bounds, budget), bounds, budget, run)
-        if not level.cut:
-            last_whole = level
-    return Growth(level, last_whole)
+        share = level_share(len(level.sets), width - level.error, bounds)
+        level = step(level, 0 if level.is_rounded else share, bounds, budget, run)
+    return level
 
 
-def _share(level: Level, width: int, bounds: Bounds, budget: int) -> int:
-    """How much of `width` this level may spend on rounding."""
-    # While nodes far outnumber a sum's items, a coarser grid costs the same at every level, so it
-    # is best bought at once. A small budget is likely to be cut, and then needs the width for gaps.
-    shallow = bounds.most_items <= SHALLOW and len(level.sets) >= 4 * bounds.most_items
-    if shallow and budget > bounds.cells and not level.cut:
-        return width * 7 // 8 - level.error if 2 * level.error < width else 0
-    # The top few levels take most of the time, and get equal shares. Lower ones get less.
-    levels_left = len(level.sets).bit_length() - 1
-    return (width - level.error) // max(levels_left, levels_left**2 // _COSTLY_LEVELS)
+def level_share(nodes: int, unspent: int, bounds: Bounds) -> int:
+    """How much of the unspent width a level of so many nodes may spend on rounding."""
+    levels_left = nodes.bit_length() - 1
+    if bounds.caps:
+        return unspent // levels_left
+    # Without groups, the top few levels take most of the time. Lower ones get less.
+    return unspent // max(levels_left, levels_left**2 // _COSTLY_LEVELS)
 
 
 def step(level: Level, share: int, bounds: Bounds, budget: int, run: Run) -> Level:
     """The level above, at a cost of at most `share` in error."""
     started = time.perf_counter()
     nodes = len(level.sets) // 2
-    budget = max(budget, LEAST_QUOTA * nodes)
+    budget = max(within_memory(budget, level.sets.runs.dtype.hasobject), LEAST_QUOTA * nodes)
     if level.cut and run.first_attempt:
         # Only the gap check can pass this tree now, and it needs no level to be whole.
         below, cut = level, True
-        sets = sampled_level(level.sets, bounds.top // level.grid, budget, run.adder)
+        sets = sampled_level(level.sets, bounds.cap(nodes) // level.grid, budget, run.adder)
     else:
         for below, predicted in _roundings(level, share, bounds, budget, run):
-            cap = bounds.top // below.grid
-            sets, cut = next_level(below.sets, predicted, cap, budget, run.adder)
+            cap = bounds.cap(nodes) // below.grid
+            sets, cut = next_level(below.sets, predicted, cap, budget, run.adder, run.first_attempt)
             if not cut:
                 break
     height = level.height + 1
-    run.log_level(height, nodes, len(sets.runs), budget, cut, time.perf_counter() - started)
+    run.log_level(height, nodes, sets, budget, cut, time.perf_counter() - started)
     return Level(sets, below.grid, below.error, cut or level.cut, below, height)
 
 
@@ -122,7 +119,7 @@ def _roundings(
     if rounded is level or level.cut:
         return [(rounded, None)]
     fine, coarse = (
-        kernel_costs(one.sets, bounds.top // one.grid, run.adder.allow_sparse)
+        kernel_costs(one.sets, bounds.cap(len(one.sets) // 2) // one.grid, run.adder.allow_sparse)
         for one in (level, rounded)
     )
     if coarse.min(axis=1).sum() < _WORTHWHILE_SAVING * fine.min(axis=1).sum():

@@ -7,12 +7,15 @@ import pytest
 
 from generators import generate
 from solvers import LimitError, approximate_subset_sums, solve
-from solvers.clmz import attempts, planning, trace_levels
+from solvers.clmz import trace_levels
 from solvers.limits import MEMORY_VARIABLE
 
 
 def solved(family, eps, n=None, **options):
-    instance = generate(family, n=n, eps=eps)
+    return checked(generate(family, n=n, eps=eps), eps, **options)
+
+
+def checked(instance, eps, **options):
     found = solve(instance.items, instance.target, solver="clmz", eps=eps, **options)
     exact_eps = Fraction(str(eps))
     assert found.total == sum(instance.items[found.indices].tolist())
@@ -28,10 +31,10 @@ def solved(family, eps, n=None, **options):
         (
             "lattice",
             1e-5,
-            "sparse_levels budget_raises sumset_work pairwise_work sparse_work dense_work",
+            "sparse_levels budget_raises sumset_work sweep_work sparse_work dense_work",
         ),
         ("uniform", 1e-4, "partial_levels dense_windows partial_work gap_check_work"),
-        ("few-of-many", 1e-5, "colour_coding_rounds checked_colourings bitset_work"),
+        ("multi-scale-giants", 1e-5, "colour_coding_rounds checked_colourings"),
         ("multi-scale", 1e-4, "class_merges mirrored_classes"),
     ],
 )
@@ -53,7 +56,7 @@ def test_one_colour_suffices_where_one_item_fits():
     [
         ("lattice", "sparse_sumset", "sparse_work"),
         ("uniform", "partial_levels", "partial_levels"),
-        ("few-of-many", "colour_coding", "colour_coding_rounds"),
+        ("uniform", "colour_coding", "colour_coding_rounds"),
     ],
 )
 def test_an_idea_that_is_switched_off_is_not_used(family, option, counter):
@@ -68,10 +71,37 @@ def test_a_run_that_trusts_a_colouring_says_so():
     assert found.upper_bound == generate("few-of-many-lattice", eps=1e-3).target
 
 
-def test_colouring_gets_a_turn_once_single_items_cost_more(monkeypatch):
-    monkeypatch.setattr(planning.Shape, "single_item_cost", lambda *_: 1e15)
-    monkeypatch.setattr(attempts, "_COLOURING_LAG", 2)
-    assert solved("few-of-many-lattice", 1e-3, n=400).stats["colour_coding_rounds"] > 2
+@pytest.mark.parametrize(
+    ("shape", "switch", "counter"),
+    [
+        ({"depth": 600}, "colour_coding", "capped_groups"),
+        ({"depth": 60}, "repeatable_items", "repeatable_items"),
+    ],
+)
+def test_a_crowd_is_tamed_by_default_and_not_when_switched_off(shape, switch, counter):
+    instance = generate("shape", eps=1e-5, **shape)
+    default, without = (
+        checked(instance, 1e-5, **options).stats for options in ({}, {switch: False})
+    )
+    assert (default[counter] > 0, without[counter]) == (True, 0)
+    assert default["sumset_work"] < without["sumset_work"]
+    assert default["certain"] == (default["capped_groups"] == 0)
+
+
+def test_capped_groups_alone_keep_the_levels_linear_in_one_over_eps():
+    """At depth eps^-1/2, levels without caps span 1/eps^1.5."""
+
+    def elements_per_cell(eps, **options):
+        instance = generate("shape", eps=eps, depth=2, power=0.5, step=30, noise=0.01)
+        stats = checked(instance, eps, repeatable_items=False, **options).stats
+        return stats["level_elements"] * eps
+
+    assert elements_per_cell(1e-6) < 20
+    assert elements_per_cell(1e-6, colour_coding=False) > 2 * elements_per_cell(1e-6)
+
+
+def test_partition_on_a_lattice_leaves_nothing_to_chance():
+    assert solved("lattice", 3e-6).stats["colour_coding_rounds"] == 0
 
 
 def test_threads_change_neither_the_answer_nor_the_work():
@@ -92,6 +122,7 @@ def test_traced_levels_are_those_that_stats_count():
     levels, stats = trace_levels(instance.items, eps=1e-4), solved("uniform", 1e-4).stats
     assert sum(level.partial for level in levels) == stats["partial_levels"]
     assert sum(not level.partial for level in levels) == stats["sparse_levels"]
+    assert sum(level.size for level in levels) < stats["level_elements"]
     assert all(level.size <= 2 * level.budget for level in levels)
 
 

@@ -28,6 +28,7 @@ OPTIONS = st.sampled_from(
         {"colour_coding": "always"},
         {"colour_coding": False, "sparse_sumset": False},
         {"partial_levels": False},
+        {"repeatable_items": False},
     ]
 )
 
@@ -107,6 +108,7 @@ def test_recover_refuses_a_value_that_is_not_stored():
         ({"threads": 0}, "threads must be at least 1"),
         ({"colour_coding": "never"}, "colour_coding must be"),
         ({"partial_levels": "no"}, "partial_levels must be"),
+        ({"repeatable_items": 1}, "repeatable_items must be"),
         ({"failure_probability": 0}, "failure_probability must be"),
         ({"colour": True}, "no option 'colour'"),
     ],

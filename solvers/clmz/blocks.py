@@ -1,0 +1,67 @@
+"""The bottom of a tree whose lowest nodes are blocks of many items, each built in one sweep."""
+
+import time
+from dataclasses import dataclass
+
+import numpy as np
+
+from solvers.clmz.layout import ITEM_SHARE, Layout
+from solvers.clmz.leaves import Items
+from solvers.clmz.record import Run
+from solvers.clmz.tree import Bounds, Level, level_share
+from solvers.kernels.sumsets import costs
+from solvers.kernels.sumsets.sweep import swept_subset, swept_sums
+from solvers.problem import Int64Array, IntegerArray
+
+
+@dataclass(frozen=True)
+class Blocks:
+    """Block i is values[starts[i] : starts[i + 1]], ascending and in units of `grid`."""
+
+    values: Int64Array
+    positions: Int64Array
+    starts: Int64Array
+    grid: int
+
+    @staticmethod
+    def dealt(items: Items, bounds: Bounds, layout: Layout, rng: np.random.Generator) -> "Blocks":
+        """Each item goes to a random group, which is then cut into equal blocks by size."""
+        groups, share = layout.groups, bounds.width // ITEM_SHARE if layout.rounds_items else 0
+        factor = max(1, (share // bounds.most_items + 1) // items.unit)
+        group_of = rng.integers(groups, size=len(items), dtype=np.int32)
+        order = np.argsort(group_of, kind="stable")
+        sizes = np.bincount(group_of, minlength=groups)[:, None]
+        cuts = layout.blocks // groups
+        ends = np.cumsum(sizes, axis=0) - sizes + sizes * np.arange(1, cuts + 1) // cuts
+        starts = np.append(0, ends)
+        values = items.values[order] // factor
+        return Blocks(values, items.positions[order], starts, items.unit * factor)
+
+    def level(self, bounds: Bounds, budget: int, run: Run) -> Level | None:
+        """The blocks' sums, rounded for the level above. None if they are over the budget."""
+        started, nodes = time.perf_counter(), len(self.starts) - 1
+        error = bounds.most_items * (self.grid - 1)
+        active = min(nodes, bounds.most_items)
+        factor = 1 + level_share(nodes, bounds.width - error, bounds) // (active * self.grid)
+        factor = min(factor, int(self.values.sum()) + 1)
+        last_cell = bounds.cap(nodes) // (factor * self.grid)
+        sets, work = swept_sums(self.values, self.starts, last_cell, factor, budget)
+        run.adder.work["sweep"] += int(costs.STRETCH * work)
+        height = (len(self.values) // nodes).bit_length()
+        run.log_level(height, nodes, sets, budget, sets is None, time.perf_counter() - started)
+        if sets is None:
+            return None
+        error += active * (factor - 1) * self.grid
+        return Level(sets, factor * self.grid, error, height=height, is_rounded=True)
+
+    def any_cap_binds(self, bounds: Bounds) -> bool:
+        """Whether some node weighs more than its level's cap, where that is below the top."""
+        before = np.append(0, np.cumsum(self.values))[self.starts]
+        return any(
+            cap < bounds.top
+            and int(np.diff(before[:: len(before) // nodes]).max()) > cap // self.grid
+            for nodes, cap in bounds.caps.items()
+        )
+
+    def positions_of(self, elements: IntegerArray, grid: int) -> Int64Array:
+        return self.positions[swept_subset(self.values, self.starts, elements, grid // self.grid)]

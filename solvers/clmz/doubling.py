@@ -1,0 +1,83 @@
+"""The sums of items that may repeat: a sumset tree in which all nodes of a level are one set."""
+
+import time
+from dataclasses import dataclass
+
+import numpy as np
+
+from solvers.clmz.budgets import within_memory
+from solvers.clmz.record import Run
+from solvers.clmz.repeats import Repeatable
+from solvers.clmz.table import Table
+from solvers.kernels.sumsets import runs
+from solvers.kernels.sumsets.runs import Runs, Sets
+from solvers.kernels.sumsets.search import split_doubled
+from solvers.problem import Int64Array
+
+# Items within this factor of each other all enter the tree as leaves.
+_ALIKE = 3
+
+
+@dataclass(frozen=True)
+class _Level:
+    """Sums in units of `grid`. `entering` are the items that joined them, each as a whole node."""
+
+    sums: Runs
+    grid: int
+    entering: Int64Array
+
+
+def doubled_table(items: Repeatable, top: int, width: int, run: Run) -> Table | None:
+    """A table up to `top`, or None if a level does not fit in memory.
+
+    Its `subset` gives members of `items.singles`, with repeats, in place of positions.
+
+    Items of like size are dealt in turn, largest first, so none of m nodes gets over top/m plus the
+    largest item. Otherwise an item x is a whole node of the highest level where top/m <= x. A sum's
+    items then fit the tree by Kraft's inequality, and no node is over 2 top/m.
+    """
+    singles, grid, error = items.singles, int(items.grids[0]), items.loss
+    least, largest = int(singles[0]), int(singles[-1])
+    alike, most = largest <= _ALIKE * least, (top + 2 * width) // least
+    nodes = 1 << max(1, (-(-top // least) - 1).bit_length())
+    sums, entered = np.zeros((1, 2), np.int64), 0
+    levels: list[_Level] = []
+    while nodes > 1:
+        started, active = time.perf_counter(), min(nodes, most)
+        factor = 1 + (width - error) // ((nodes.bit_length() - 1) * active * grid)
+        factor = min(factor, top // grid + 1)
+        error += active * (factor - 1) * grid
+        grid *= factor
+        waiting = (
+            len(singles) if alike or nodes == 2 else singles.searchsorted(-(-2 * top // nodes))
+        )
+        entering, entered = singles[entered:waiting], int(waiting)
+        halves = runs.coarsened(sums, factor)
+        if len(entering):
+            halves = runs.union([halves, runs.from_values(entering // grid)])
+        levels.append(_Level(halves, grid, entering))
+
+        nodes //= 2
+        cap = min(top, top // nodes + largest if alike else 2 * top // nodes)
+        budget = within_memory(max(cap // grid + 1, 2**16), False)
+        doubled = run.adder.sumset(halves, halves, cap // grid, budget)
+        built = None if doubled is None else Sets.of(doubled)
+        run.log_level(len(levels), 1, built, budget, built is None, time.perf_counter() - started)
+        if doubled is None:
+            return None
+        sums = doubled
+    return Table(sums, grid, error, lambda cell: _singles_behind(levels, cell))
+
+
+def _singles_behind(levels: list[_Level], cell: int) -> Int64Array:
+    found, cells, grid = [], np.array([cell]), levels[-1].grid
+    for level in reversed(levels):
+        factor, grid = grid // level.grid, level.grid
+        cells = split_doubled(level.sums, cells * factor, factor - 1)
+        cells = cells[cells > 0]
+        if len(level.entering):
+            next_up = level.entering.take(level.entering.searchsorted(cells * grid), mode="clip")
+            is_item = next_up // grid == cells
+            found.append(next_up[is_item])
+            cells = cells[~is_item]
+    return np.concatenate(found)

@@ -1,0 +1,103 @@
+"""Definition 3, with recovery, against every exact subset sum of shapes of each kind."""
+
+import math
+from collections import Counter
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+from generators import generate
+from solvers import approximate_subset_sums, solve
+from solvers.clmz import budgets, layout, splitting
+
+
+def small_shape(seed):
+    """A random shape, with its numbers cut short enough to list every sum."""
+    rng = np.random.default_rng(seed)
+
+    def draw(low, high):
+        return math.exp(rng.uniform(math.log(low), math.log(high)))
+
+    eps, depth = float(rng.choice([3e-3, 1e-3, 3e-4])), draw(2, 60)
+    shape = generate(
+        "shape",
+        n=min(2500, round(depth * draw(2, 400))),
+        eps=eps,
+        seed=seed,
+        depth=depth,
+        step=draw(0.5, 30),
+        noise=draw(0.01, 1),
+        octaves=draw(0.1, 8),
+        outliers=int(rng.choice([0, 1, 10])),
+        **{name: int(rng.integers(2)) for name in ("heavy", "even", "fine")},
+    )
+    unit = shape.capacity // int(draw(3 / eps, 1e6))
+    return (shape.items // unit).tolist(), shape.capacity // unit, eps
+
+
+def exact_sums(items, target):
+    bits, mask = 1, (2 << target) - 1
+    for item in items:
+        bits |= bits << item & mask
+    packed = np.frombuffer(bits.to_bytes(target // 8 + 1, "little"), np.uint8)
+    return np.flatnonzero(np.unpackbits(packed, bitorder="little"))
+
+
+def check_shape(seed, **options):
+    items, target, eps = small_shape(seed)
+    sums, exact_eps = exact_sums(items, target), Fraction(str(eps))
+    result = approximate_subset_sums(items, target, eps=eps, seed=seed, **options)
+    values, error = np.array(result.values), int(exact_eps * target)
+    nearest = values.take(np.searchsorted(values, sums - error), mode="clip")
+    assert (abs(nearest - sums) <= error).all()
+    for value in [*np.random.default_rng(seed).choice(values, 25).tolist(), values[-1]]:
+        indices = result.recover(value)
+        assert indices == sorted(set(indices))
+        assert value <= sum(items[i] for i in indices) <= value + error
+    found = solve(items, target, solver="clmz", eps=eps, seed=seed, **options)
+    assert (1 - exact_eps) * int(sums[-1]) <= found.total <= target + error
+    assert found.upper_bound >= sums[-1]
+    return result.stats
+
+
+def as_if_large(patch):
+    """Small instances are cheapest without groups or repeats, so tilt the predictions."""
+    patch(layout, "MOST_BLOCK_ITEMS", 64)
+    patch(layout, "_LEAST_BLOCK_ITEMS", 8)
+    patch(layout, "_WORTHWHILE_SAVING", 3)
+    patch(splitting, "_DOUBLING_PER_CELL", -(10**5))
+    patch(splitting, "_NARROWER_COST", 1)
+    patch(budgets, "_FIRST_PER_ROOT_CELL", 2)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_at_default_settings(seed):
+    check_shape(seed)
+
+
+@pytest.mark.parametrize("bits", [30, 2000])
+def test_groups_hold_past_int64_and_at_the_least_failure_probability(bits):
+    instance = generate("shape", eps=1e-5, depth=1500, step=9)
+    items, target = [item << bits for item in instance.items.tolist()], instance.target << bits
+    for risk in (1e-9, 5e-324):
+        found = solve(items, target, solver="clmz", eps=1e-5, failure_probability=risk)
+        assert found.stats["sweep_work"] > 0
+        assert found.stats["capped_groups"] > 0 or risk < 1e-9
+        assert 99_999 * (instance.opt_upper << bits) <= 100_000 * found.total <= 100_001 * target
+
+
+@pytest.mark.parametrize(
+    ("options", "counters"),
+    [
+        ({}, "repeatable_items class_merges"),
+        ({"repeatable_items": False}, "capped_groups class_merges sweep_work"),
+        ({"partial_levels": False}, "repeatable_items capped_groups"),
+    ],
+)
+def test_on_the_paths_that_large_instances_take(monkeypatch, options, counters):
+    as_if_large(monkeypatch.setattr)
+    used = Counter()
+    for seed in range(100, 140):
+        used.update(check_shape(seed, **options))
+    assert [name for name in counters.split() if used[name] == 0] == []
