@@ -170,7 +170,7 @@ def _bringmann_nakos_cost(search: Search, eps: Fraction) -> Cost | None:
         return None
     count, steps = _large_items(search, eps)
     # Fewer items leave fewer runs, though not in proportion: they also close fewer gaps.
-    merging = 5.5e-10 * steps**1.5 * min(1, 24 * count / steps) ** 0.36
+    merging = 5.5e-10 * steps**1.5 * min(1, 24 * count / steps) ** 0.8
     return Cost(
         3e-4 + 2e-8 * search.n * _slowdown(search) + 1e-6 * count + merging, 0.45 * steps**1.5
     )
