@@ -1,5 +1,7 @@
 """Decide whether a window's items are better taken in parts, by what their trees would cost."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from solvers.clmz.attempts import layout_for
@@ -19,21 +21,18 @@ _TREE_PER_SEARCH = 8
 _MOST_STEPS_PER_CELL = 512
 
 
-def cheaper_apart(band: Band, bounds: Bounds, run: Run) -> list[Band]:
-    """The smaller and the larger items, or nothing if one tree for all promises to cost less.
+class Plan(NamedTuple):
+    """The predicted cost of a band's trees. `parts` is empty if one tree takes all its items."""
 
-    Caps are no use below a few times the largest item, so large items make every node long.
-    """
-    if band.items.dtype.hasobject or band.items[-1] < 2 * band.items[0]:
-        return []
-    return _best_parts(band, bounds, run)[1]
+    cost: float
+    parts: list[Band]
 
 
-def worthwhile_repeats(band: Band, bounds: Bounds, loss: int, run: Run) -> Repeatable | None:
-    """The repeatable items, if they leave the others a cheap enough tree."""
-    limit = (
-        _best_parts(band, bounds, run)[0] - (_DOUBLING_PER_CELL + _MERGE_PER_CELL) * bounds.cells
-    )
+def worthwhile_repeats(
+    band: Band, plan: Plan, bounds: Bounds, loss: int, run: Run
+) -> Repeatable | None:
+    """The repeatable items, if they leave the others trees that beat the band's `plan`."""
+    limit = plan.cost - (_DOUBLING_PER_CELL + _MERGE_PER_CELL) * bounds.cells
     if limit <= 0:
         return None
     steps = int(min(limit / _TREE_PER_SEARCH, _MOST_STEPS_PER_CELL * bounds.cells))
@@ -42,13 +41,17 @@ def worthwhile_repeats(band: Band, bounds: Bounds, loss: int, run: Run) -> Repea
     if (
         found
         and found.others
-        and _BESIDE_REPEATS * _best_parts(found.others, bounds, run)[0] > limit
+        and _BESIDE_REPEATS * best_plan(found.others, bounds, run).cost > limit
     ):
         return None
     return found
 
 
-def _best_parts(band: Band, bounds: Bounds, run: Run) -> tuple[float, list[Band]]:
+def best_plan(band: Band, bounds: Bounds, run: Run) -> Plan:
+    """One tree, or one for the smaller items and one for the larger. For int64 items.
+
+    Caps are no use below a few times the largest item, so large items make every node long.
+    """
     least, merge = _tree_cost(band, bounds, run), _MERGE_PER_CELL * bounds.cells
     best: list[Band] = []
     cuts = np.cumsum([len(size_class) for size_class in size_classes(band)])[:-1].tolist()
@@ -57,7 +60,7 @@ def _best_parts(band: Band, bounds: Bounds, run: Run) -> tuple[float, list[Band]
         cost = merge + _NARROWER_COST * sum(_tree_cost(part, bounds, run) for part in parts)
         if cost < least:
             least, best = cost, parts
-    return least, best
+    return Plan(least, best)
 
 
 def _tree_cost(band: Band, bounds: Bounds, run: Run) -> float:

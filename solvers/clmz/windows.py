@@ -70,12 +70,13 @@ def _settle(window: Window, band: Band, run: Run, untried: Untried) -> Settled:
             return settled
         run.events["budget_raises"] += 1
     run.place = (*place, 1)
-    if Untried.REPEATS in untried and (settled := _by_repeats(band, bounds, run, untried)):
+    plan = splitting.best_plan(band, bounds, run) if not band.items.dtype.hasobject else None
+    if plan and (settled := _by_repeats(band, plan, bounds, run, untried)):
         return settled
     if settled := attempts.by_few_rounds(window, run):
         return settled
-    if Untried.SPLIT in untried and (parts := splitting.cheaper_apart(band, bounds, run)):
-        return _part_by_part(parts, bounds, run, untried & ~Untried.SPLIT)
+    if plan and plan.parts and Untried.SPLIT in untried:
+        return _part_by_part(plan.parts, bounds, run, untried & ~Untried.SPLIT)
     ladder = budgets.ladder(bounds.cells, len(window.items), run.partial_levels and not big, big)
     for number, budget in enumerate(ladder, 1):
         run.place = (*place, number)
@@ -96,14 +97,14 @@ def _part_by_part(parts: list[Band], bounds: Bounds, run: Run, untried: Untried)
     return Settled(table, 0)
 
 
-def _by_repeats(band: Band, bounds: Bounds, run: Run, untried: Untried) -> Settled | None:
+def _by_repeats(
+    band: Band, plan: splitting.Plan, bounds: Bounds, run: Run, untried: Untried
+) -> Settled | None:
     """Add the sums of the repeatable items, found by doubling, to those of the few others."""
     top, width = bounds.top, bounds.width
-    if not run.repeatable_items or run.colour_coding == "always":
+    if Untried.REPEATS not in untried or not run.repeatable_items or run.colour_coding == "always":
         return None
-    if band.items.dtype.hasobject:
-        return None
-    repeatable = splitting.worthwhile_repeats(band, bounds, width // 5, run)
+    repeatable = splitting.worthwhile_repeats(band, plan, bounds, width // 5, run)
     if repeatable is None:
         return None
     doubled = doubled_table(repeatable, top, 4 * width // 9, run)
