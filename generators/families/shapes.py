@@ -8,12 +8,12 @@ import numpy as np
 from numpy.random import Generator
 
 from generators.families.draft import Draft, bracketed
+from generators.families.lattices import FINE_STEPS_IN_A_STEP
 from generators.families.spreads import handful
 from generators.instance import Integers
 
 # n is at most 1/eps over this.
 DIVISOR = 8
-FINE_STEPS_IN_A_STEP = 16
 _WIDEST_STEP, _TOTAL_LIMIT = 2**36, 2**60
 _HEAVY_TAIL_POWER = 8
 _MOST_EXCHANGES = 16

@@ -132,7 +132,7 @@ class _Schedule:
     """Hands each free thread the search that is furthest behind."""
 
     def __init__(self, plan: Plan, searches: list[Search], pool: Pool) -> None:
-        self._plan, self._searches, self._pool = plan, searches, pool
+        self._plan, self._pool = plan, pool
         self._free, self._lock = [*searches], threading.Lock()
         self._deadline = time.monotonic() + (plan.seconds or math.inf)
         self._turn = min(0.2, (plan.seconds or math.inf) / (8 * len(searches)))
