@@ -1,5 +1,7 @@
 """The trace-back through a swept block: the items behind one of its rounded sums."""
 
+import math
+
 import numpy as np
 
 from solvers.kernels.compiled import kernel, subroutine
@@ -9,8 +11,11 @@ from solvers.problem import Int64Array
 
 # Halving by size pays until the sums of so many different counts of items overlap.
 _OVERLAPPING_COUNTS = 4
-# In a shuffled order, a subset of d items seldom gets this times sqrt(d) items ahead or behind.
-_DRIFT = 1.5
+# In a shuffled order, a subset of d items seldom gets 1.5 sqrt(d) items ahead or behind. Most sums
+# have many subsets, of which one keeps far closer, so narrower sweeps come first.
+_DRIFTS = (0.17, 0.5, 1.5)
+# A narrowed sweep pays if its margin is under one part in so many of its range.
+_NARROW = 3
 _SAMPLED, _LEAST_SAMPLE = 5, 64
 _SHORT_SWEEP = 8
 # In place of a part set aside: these members were solved for the items to leave out.
@@ -37,16 +42,16 @@ def _second_part(
 
 
 @subroutine
-def _shuffled(items: Int64Array, members: Int64Array) -> Int64Array:
-    """Their sizes, in an order of which every stretch has small and large ones alike."""
-    count = len(members)
+def _shuffled(items: Int64Array) -> Int64Array:
+    """In an order of which every stretch has small and large ones alike."""
+    count = len(items)
     stride = int(GOLDEN * count)
     while np.gcd(stride, count) != 1:
         stride += 1
-    sizes = np.empty(count, np.int64)
+    shuffled = np.empty(count, np.int64)
     for place in range(count):
-        sizes[place] = items[members[place * stride % count]]
-    return sizes
+        shuffled[place] = items[place * stride % count]
+    return shuffled
 
 
 @subroutine
@@ -58,9 +63,11 @@ def _halves(
     left, right = members[: len(members) // 2], members[len(members) // 2 :]
     if high / least * (largest - least) > _OVERLAPPING_COUNTS * least:
         left, right = members[::2].copy(), members[1::2].copy()
-        margin = _DRIFT * np.sqrt(high * largest)
-        if 3 * margin < high:
-            first, second = _shuffled(items, left), _shuffled(items, right)
+        for drift in _DRIFTS:
+            margin = max(drift * np.sqrt(high * largest), largest / 2)
+            if _NARROW * margin >= high:
+                break
+            first, second = _shuffled(items[left]), _shuffled(items[right])
             part = _second_part(first, second, low, high, high / items[members].sum(), margin)
             if part >= 0 or may_fail:
                 return left, right, part
@@ -122,21 +129,39 @@ def swept_subset(
 def base_cell(base: Base, items: Int64Array, low: int, factor: int) -> int:
     """A cell of the base that some of the items bring to `low` + [0, `factor`). There must be one.
 
-    It leaves them as little to do as it can, and so tries short sweeps first.
+    Short and narrow sweeps come first. Where few subsets fit, either the base or the items tend to
+    give all that they can, so the narrow ones aim at those two ends.
     """
     high = low + factor - 1
-    sample = items[::_SAMPLED].copy()
-    for some, cap in ((items, 0), (items, high // _SHORT_SWEEP), (sample, high), (items, high)):
-        if (cell := _highest_base_cell(base.cells, base.grid, some, low, high, cap)) >= 0:
+    least = max(0, low - int(base.cells[-1, 1]) * base.grid)
+    items = items[items <= high]
+    largest, total = int(items.max(initial=0)), int(items.sum())
+    tries = [(items, cap, 0.0, math.inf) for cap in (0, high // _SHORT_SWEEP) if cap >= least]
+    for goal in (least, min(high, total)):
+        margin = max(_DRIFTS[1] * math.sqrt(goal * largest), largest)
+        if 0 < _NARROW * margin < goal:
+            tries.append((items, high, goal / total, margin))
+    tries += [(some, high, 0.0, math.inf) for some in (items[::_SAMPLED].copy(), items)]
+    for some, cap, pace, margin in tries:
+        cell = _highest_base_cell(base.cells, base.grid, some, low, high, cap, pace, margin)
+        if cell >= 0:
             return cell
     raise AssertionError("a stored sum has no parts")
 
 
-@kernel(f"int64({RUNS}, int64, {INTS}, int64, int64, int64)")
+@kernel(f"int64({RUNS}, int64, {INTS}, int64, int64, int64, float64, float64)")
 def _highest_base_cell(
-    cells: Runs, grid: int, items: Int64Array, low: int, high: int, cap: int
+    cells: Runs,
+    grid: int,
+    items: Int64Array,
+    low: int,
+    high: int,
+    cap: int,
+    pace: float,
+    margin: float,
 ) -> int:
-    firsts, lasts, _ = sweep(items, cap, high - low + 1, NO_LIMIT, 0.0, np.inf)
+    order = _shuffled(items) if pace else items
+    firsts, lasts, _ = sweep(order, cap, high - low + 1, NO_LIMIT, pace, margin)
     row = len(cells) - 1
     for index in range(len(firsts)):
         highest = (high - firsts[index]) // grid
