@@ -10,7 +10,7 @@ From the paper to the code, where sumsets/ is in solvers/kernels/:
     Definition 7, the reduced problem             windows.py, attempts.py
     Lemma 8, Appendix A                           reduction.py, all_items.py
     Claim 27, mirroring                           table.py: Table.mirrored
-    Algorithm 1, first layer                      groups.py, blocks.py, layout.py
+    Algorithm 1, first layer                      groups.py, blocks.py, layout.py, predictions.py
     Algorithm 1, both layers; Lemma 9             kernels/colour_coding.py
     Algorithm 3                                   leaves.py: single_item_leaves
     Algorithm 4, Lemma 10                         coloured.py: ColouredGroups; planning.py

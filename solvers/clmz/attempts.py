@@ -11,8 +11,9 @@ from solvers.clmz.blocks import Blocks
 from solvers.clmz.coloured import ColouredGroups, covered_from, sums_with_repeats
 from solvers.clmz.doubling import doubled_table
 from solvers.clmz.groups import group_caps
-from solvers.clmz.layout import Layout, best_layout
+from solvers.clmz.layout import best_layout
 from solvers.clmz.leaves import single_item_leaves
+from solvers.clmz.predictions import Layout
 from solvers.clmz.record import Run
 from solvers.clmz.roots import Settled, Window, from_root, is_progress, root_table
 from solvers.clmz.table import Table

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solvers.clmz.layout import ITEM_SHARE, Layout, Schedule
 from solvers.clmz.leaves import Items
+from solvers.clmz.predictions import ITEM_SHARE, Layout, Schedule
 from solvers.clmz.record import Run
 from solvers.clmz.roots import Window
 from solvers.clmz.spacing import MisjudgedError, most_item_work

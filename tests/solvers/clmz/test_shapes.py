@@ -9,7 +9,7 @@ import pytest
 
 from generators import generate
 from solvers import InputError, approximate_subset_sums, solve
-from solvers.clmz import budgets, condensing, layout, splitting, windows
+from solvers.clmz import budgets, condensing, layout, predictions, splitting, windows
 
 
 def small_shape(seed):
@@ -67,8 +67,8 @@ def as_if_large(patch):
     patch(layout, "_MOST_GROWTH", 1)
     patch(layout, "_LEAST_BLOCK_ITEMS", 8)
     patch(layout, "_WORTHWHILE_SAVING", 3)
-    patch(layout, "_BASE_PER_RUN", 5)
-    patch(layout, "_BASE_PER_ELEMENT", 1)
+    patch(predictions, "_BASE_PER_RUN", 5)
+    patch(predictions, "_BASE_PER_ELEMENT", 1)
     patch(condensing, "_LEAST_DOUBLING_PER_CELL", -(10**5))
     patch(condensing, "_LOOK_PER_ITEM", 0)
     patch(condensing, "_LEAST_BUNDLE_DEPTH", 2)

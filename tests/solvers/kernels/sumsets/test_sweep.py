@@ -126,6 +126,22 @@ def test_a_block_that_starts_from_a_base(cells, grid, items, factor, last_cell):
         assert (own * grid + items[taken].sum()) // factor == cell
 
 
+@pytest.mark.parametrize("base_noise", [0, 3000])
+@pytest.mark.parametrize("seed", range(3))
+def test_deep_sums_over_a_base_are_traced_from_both_edges_of_a_run(seed, base_noise):
+    rng = np.random.default_rng(seed)
+    items = np.sort(rng.integers(5, 90, 500) * 10**6 + rng.integers(0, 2000, 500))
+    multiples = np.arange(0, 3000, 7)
+    base = Base(runs.from_values(multiples * 10**6 + multiples * base_noise // 40), 1)
+    starts = np.array([0, len(items)])
+    sets, _ = swept_sums(items, starts, 10**7, 1000, NO_LIMIT, base)
+    for cell in sets[0][::-1100].ravel():
+        own = base_cell(base, items, cell * 1000, 1000)
+        taken = swept_subset(items, starts, np.array([cell * 1000 - own]), 1000)
+        assert own in base.cells
+        assert (own + items[taken].sum()) // 1000 == cell
+
+
 @pytest.mark.parametrize(
     ("spacing", "factor", "is_packed"), [(4000, 100, False), (120, 30, True), (120, 40, True)]
 )
