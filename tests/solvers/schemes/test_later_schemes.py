@@ -1,13 +1,10 @@
-"""The schemes of 2019 to 2025: each branch through the public call, and the tables' contract."""
+"""The schemes of 2019 to 2025 from the inside: the tables' contract, and forced lean runs."""
 
 import random
-from fractions import Fraction
 
 import numpy as np
 import pytest
 
-import solvers
-from generators import generate
 from solvers import limits
 from solvers.kernels.class_tables.gaps import Gaps
 from solvers.kernels.class_tables.ladders import Ladder
@@ -19,74 +16,44 @@ from solvers.kernels.colour_coding import Colouring
 from solvers.kernels.sumsets.choice import Adder
 from solvers.kernels.sumsets.runs import Sets, to_values
 from solvers.schemes import bringmann_nakos_weak, clmz_deterministic, djm, mww
-
-SCHEMES = ["bringmann-nakos-weak", "mww", "djm", "clmz-deterministic"]
-BRANCHES = {
-    "bringmann-nakos-weak": {"groups", "sweep_work", "dense_work"},
-    "mww": {"bundles", "large_items", "ladders", "complements", "sweep_work", "dense_work"},
-    "djm": {"bundles", "ladders", "complements", "flat_levels", "floating_levels", "dense_work"},
-    "clmz-deterministic": {"ladders", "complements", "sparse_work"},
-}
-
-
-def reachable(items, top):
-    """Bit s is set if a subset has the sum s."""
-    bits, mask = 1, (2 << top) - 1
-    for item in items:
-        bits = (bits | bits << item) & mask
-    return bits
+from tests.solvers.schemes.later_cases import (
+    BRANCHES,
+    SCHEMES,
+    check_a_pair_among_many,
+    check_python_integers,
+    counters_in_random_cases,
+    held,
+    near_a_lattice,
+    reachable,
+)
 
 
-def held(name, items, target, eps, best=None, scale=1, **options):
-    limit = sum(items) // 2 if target is None else target
-    best = scale * (best or reachable(items, limit).bit_length() - 1)
-    scaled = [item * scale for item in items]
-    found = solvers.solve(scaled, target and target * scale, solver=name, eps=eps, **options)
-    eps = Fraction(str(eps))
-    assert (1 - eps) * best <= found.total <= (1 + eps) * limit * scale
-    assert found.upper_bound >= best
-    return found.stats
-
-
-def near_a_lattice(rng, count, octaves):
-    step, least = rng.choice([5, 50, 1000]), rng.choice([1, 4, 20])
-    noise = rng.choice([1, 4, step // 5, step])
-    return [
-        rng.randrange(least, least << octaves) * step + rng.randrange(noise) for _ in range(count)
-    ]
-
-
-@pytest.fixture(params=["ordinary", "lean"])
-def is_lean(request, monkeypatch):
+@pytest.fixture
+def always_cramped(monkeypatch):
     """Every ordinary run gets cramped at once, and starts again."""
-    if request.param == "lean":
-        monkeypatch.setattr(Memory, "check", lambda memory, *_: memory.complain())
-    return request.param == "lean"
+    monkeypatch.setattr(Memory, "check", lambda memory, *_: memory.complain())
 
 
+@pytest.mark.usefixtures("always_cramped")
 @pytest.mark.parametrize("name", SCHEMES)
-def test_the_promise_holds_in_every_branch(name, is_lean):
-    rng, seen = random.Random(name), set()
-    for seed in range(250):
-        items = near_a_lattice(rng, rng.choice([6, 20, 50, 200]), rng.choice([1, 3]))
-        items += [rng.randint(1, 9)] * rng.choice([0, 0, 5])
-        target = max(1, int(sum(items) * rng.random() ** rng.choice([0.2, 1, 3])))
-        target = None if name == "clmz-deterministic" or rng.random() < 0.3 else target
-        eps = rng.choice([0.5, 0.03, 0.01, 3e-3, 1e-3, 1e-4])
-        stats = held(name, items, target, eps, scale=rng.choice([1, 1, 3**50]), seed=seed)
-        seen.update(counter for counter, count in stats.items() if count)
+def test_in_a_lean_run_the_promise_holds_in_random_cases(name):
+    seen = counters_in_random_cases(name)
     # Filled sets have so few runs that they are added in pairs.
-    assert seen >= (BRANCHES[name] - {"dense_work", "sparse_work"} if is_lean else BRANCHES[name])
-    assert ("lean" in seen) == is_lean
+    assert seen >= BRANCHES[name] - {"dense_work", "sparse_work"}
+    assert "lean" in seen
 
 
+@pytest.mark.usefixtures("always_cramped")
 @pytest.mark.parametrize("name", SCHEMES)
 @pytest.mark.parametrize("eps", [0, 1e-20])
-def test_python_integers_whose_low_bits_matter(name, eps, is_lean):
-    rng = random.Random(0)
-    for _ in range(6):
-        items = near_a_lattice(rng, 8, 3) * rng.choice([1, 3])
-        held(name, items, None, eps, scale=3**50)
+def test_in_a_lean_run_python_integers_whose_low_bits_matter(name, eps):
+    check_python_integers(name, eps)
+
+
+@pytest.mark.usefixtures("always_cramped")
+@pytest.mark.parametrize("name", ["bringmann-nakos-weak", "mww"])
+def test_in_a_lean_run_a_pair_among_many_is_found_by_colour_coding(name):
+    check_a_pair_among_many(name)
 
 
 BUILDERS = {
@@ -189,76 +156,8 @@ def test_a_value_between_the_sums_of_two_rounds_is_traced(monkeypatch):
         assert run.gaps.excess <= 20
 
 
-@pytest.mark.parametrize("name", SCHEMES)
-@pytest.mark.parametrize("family", ["lattice", "lattice-wide", "lattice-distinct", "near-equal"])
-def test_families_whose_optimum_is_far_below_t(name, family):
-    instance = generate(family, eps=3e-5)
-    stats = held(name, instance.items.tolist(), None, 3e-5, instance.opt_lower)
-    assert (stats.get("packed_additions", 0) > 0) == (name == "djm")
-
-
-def test_caps_on_random_groups_leave_the_answer_to_chance():
-    instance = generate("lattice", 1200)
-    items = instance.items.tolist()
-    stats = held("bringmann-nakos-weak", items, None, 3e-5, instance.opt_lower)
-    assert (stats["groups"], stats["capped_groups"], stats["certain"]) == (4, 4, 0)
-    assert (
-        solvers.solve(items, solver="bringmann-nakos-weak", eps=3e-5).upper_bound == sum(items) // 2
-    )
-
-
-def test_a_crowded_bucket_keeps_only_its_ends():
-    items = [10**6 + extra for extra in range(500)]
-    stats = held("bringmann-nakos-weak", items, 3_500_000, 0.01, sum(items[-3:]))
-    assert stats["kept_items"] == 6
-
-
-@pytest.mark.parametrize("name", ["bringmann-nakos-weak", "mww"])
-def test_a_pair_among_many_is_found_by_colour_coding(name, is_lean):
-    # Only the two items that are 1 modulo 4 can add up to 2 modulo 4.
-    items = [*range(60_000, 120_000, 4), 60_001, 110_001]
-    found = solvers.solve(items, 170_002, solver=name, eps=1e-6)
-    assert found.indices == [len(items) - 2, len(items) - 1]
-    assert (found.stats["coloured_layers"], found.stats["certain"]) == (1, 0)
-
-
-def test_where_one_item_fits_a_single_colour_leaves_nothing_to_chance():
-    stats = held("mww", [*range(6000, 9000, 30)], 8000, 1e-3)
-    assert (stats["coloured_layers"], stats["certain"]) == (1, 1)
-
-
-def test_gamma_moves_the_line_between_small_and_large_items():
-    instance = generate("uniform", 100)
-    arguments = "mww", instance.items.tolist(), None, 1e-3, instance.opt_lower
-    has_large = [held(*arguments, gamma_power=p)["large_items"] > 0 for p in (0, 0.5, 2 / 3, 1)]
-    assert has_large == [False, False, True, True]
-    for bad in (-0.1, 2, "half", True, float("nan")):
-        with pytest.raises(solvers.InputError, match="gamma_power must be"):
-            solvers.solve([3, 4, 5], solver="mww", gamma_power=bad)
-
-
-def test_the_deterministic_scheme_starts_again_below_a_ladder_of_sorted_nodes():
-    # So few items get no early tree.
-    stats = held("clmz-deterministic", [1000 + 13 * k * k % 997 for k in range(31)], None, 0.08)
-    assert (stats["classes"], stats["trees"], stats["ladders"]) == (1, 2, 1)
-
-
-@pytest.mark.parametrize("name", ["mww", "djm", "clmz-deterministic"])
-def test_a_class_within_its_width_is_a_ladder_without_rungs(name):
-    stats = held(name, [*range(300, 400), 1300], None, 0.064)
-    assert stats["ladders"] >= 1
-    assert stats.get("flat_levels", 0) + stats.get("floating_levels", 0) == 0
-
-
 def test_a_ladder_that_ends_too_soon_is_turned_down(monkeypatch):
-    """No input is known to make one, but the guarantee rests on the check."""
+    """Only lean runs are known to make one, but the guarantee rests on the check in all."""
     monkeypatch.setattr(Ladder, "values", lambda ladder: np.array([[ladder.start] * 2]))
     stats = held("clmz-deterministic", [1000 + 13 * k * k % 997 for k in range(31)], None, 0.08)
     assert stats["ladders"] == 0
-
-
-@pytest.mark.parametrize("name", ["djm", "clmz-deterministic"])
-def test_the_deterministic_schemes_ignore_the_seed(name):
-    items = generate("lattice", eps=1e-4).items
-    first, second = (solvers.solve(items, solver=name, eps=1e-4, seed=seed) for seed in (1, 2))
-    assert first == second
