@@ -89,8 +89,6 @@ def _in_slices(a: Runs, b: Runs, cap: int, run: Run) -> Iterator[Runs]:
     found, slices = a[:0], [(a, b, 0)]
     while slices:
         a, b, cuts = slices.pop()
-        if a[0, 0] + b[0, 0] > cap:
-            continue
         a, b = (x[: x[:, 0].searchsorted(cap - y[0, 0], "right")] for x, y in ((a, b), (b, a)))
         is_long = len(a) + len(b) > most
         if is_long or (sums := _slice_sums(a, b, cap, most, run)) is None:

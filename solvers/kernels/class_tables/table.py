@@ -79,7 +79,8 @@ class Run:
 
     def afford(self, work: float) -> None:
         """Refuse a run that is not admitted, unless this work leaves it short."""
-        if self.admission and self.affordable(work) < work:
+        if self.affordable(work) < work:
+            assert self.admission
             self.admission.require()
 
 
