@@ -13,6 +13,9 @@ Partition a ladder's margin makes p = Õ(min(1/eps, 1/(eps m)^2)), so sqrt(m) p 
 m = eps^-0.5, and the time is Õ(n + eps^-1.25). For any other target p = Õ(1/eps) and m = O(1/eps),
 which gives Õ(n + eps^-1.5). Wu and Chen (2022) reach both bounds by another method.
 
+Every node's short gaps are also filled (see `gaps`), which is our addition. That leaves the levels
+and their bound as they are, but a node whose sums crowd together then has few runs to add.
+
 Source: "Approximating Knapsack and Partition via Dense Subset Sums",
 doi:10.1137/1.9781611977554.ch113.
 """
@@ -35,7 +38,7 @@ _COUNTERS = ("ladders", "complements", "flat_levels", "floating_levels", "packed
 
 def solve(problem: Problem) -> Answer:
     classify = by_size(Builder(_class_table, _class_load))
-    return solve_by_classes(problem, classify, _COUNTERS, bundling=True)
+    return solve_by_classes(problem, classify, _COUNTERS, bundling=True, filling=True)
 
 
 def _class_table(ascending: IntegerArray, width: int, run: Run) -> Table:

@@ -3,7 +3,7 @@
 The set holds every true sum up to its cap, and any D + 1 consecutive integers that meet it hold a
 true sum. So it has at most cap / (D + 1) + 1 runs, and m items cost m times that.
 
-A lean run takes its own longest gap as D, and shares its excess (see `gaps`).
+A run that fills gaps takes its longest as D, and shares its excess (see `gaps`).
 """
 
 from typing import Any

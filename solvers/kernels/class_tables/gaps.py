@@ -1,6 +1,6 @@
-"""Fill the short gaps in a lean run's sets, and trace a value back through them.
+"""Fill the short gaps in a run's sets, and trace a value back through them.
 
-A lean run fills each gap of up to G integers in every set that it builds, but for the gap after 0.
+A run fills each gap of up to G integers in every set that it builds, but for the gap after 0.
 A set up to x then has about x / G runs at most, whatever the items are. Filling loses no sum, and
 all filled sets together cost G in soundness, because each makes up for those traced before it.
 
@@ -8,7 +8,7 @@ To that end the trace-back carries an *excess* from 0 to G: by so much the value
 above those asked for. Asked for v, a set looks in [v - excess, v - excess + G]. Those G + 1
 integers meet the set, so one of them was in it before the filling, and that gives the new excess.
 
-An ordinary run has G = 0.
+An ordinary run has G = 0, unless its scheme asks for `filling`.
 """
 
 from dataclasses import dataclass

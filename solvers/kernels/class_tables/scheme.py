@@ -5,7 +5,8 @@ its subset's sum is in [OPT - W, t + W]. For Partition the lighter side is then 
 
 W is shared out in this order. Dropping low bits to stay in int64 takes at most a quarter, and so do
 the tiny items, bundling, and the merging of classes. The classes have the rest. A lean run (see
-`admission`) gives half of what tiny items and bundling leave to the gaps that it fills.
+`admission`) gives half of what tiny items and bundling leave to the gaps that it fills (see
+`gaps`), and an ordinary run with `filling` gives them a quarter.
 """
 
 import contextlib
@@ -39,6 +40,8 @@ FAILURE_PROBABILITY = 1e-9
 _COMPILED_BITS = 58
 # A tree's arrays with an entry for each leaf, such as its plans, counted in runs of a set.
 _RUNS_PER_LEAF = 40
+# A run with `filling` gives its gaps this part of the width. More would lengthen all its FFTs.
+_GAP_SHARE = 4
 
 
 class Builder(NamedTuple):
@@ -66,6 +69,7 @@ def solve_by_classes(
     counters: Sequence[str],
     *,
     bundling: bool = False,
+    filling: bool = False,
     sparse_sumset: bool = False,
 ) -> Answer:
     """`counters` are the scheme's own, which are reported even where they stay 0."""
@@ -83,7 +87,9 @@ def solve_by_classes(
     if items.max() <= width + 1:
         best, taken = _best_in(chain_table(items), run)
     else:
-        best, taken, run = _within_memory(_sorted_out(items, classify, bundling, run), run)
+        layout = _sorted_out(items, classify, bundling, run)
+        run.gaps = Gaps(layout.width // _GAP_SHARE * filling)
+        best, taken, run = _within_memory(layout, run)
 
     stats = {**run.work, **{f"{kernel}_work": work for kernel, work in run.adder.work.items()}}
     stats["sumset_work"] = run.work_done
