@@ -46,8 +46,9 @@ def test_the_findings_give_the_stored_figures_and_no_others(curves, campaign):
     lattice, varied = curves["lattice"], curves["multi-scale"]
     growth, last = lattice["clmz"].growth("seconds"), max(varied["clmz"].times)
     lead = varied["clmz"].times[last] / varied["bringmann-nakos"].times[last]
+    [hard] = (one["clmz"].growth("seconds") for name, one in curves.items() if "crowd=2 " in name)
     expected = [
-        worst("Partition"),
+        f"{worst('Partition')} {spell_power(hard.sizes[-1])} {hard.slope:.2f}",
         f"{worst('Subset Sum')} {BUNDLED['bringmann-nakos-weak'].exponent}",
         f"{growth.slope:.2f} {spell_power(growth.sizes[-1])} {overtaken('kmps')}",
         f"{overtaken('bringmann-nakos')} {lead:.1f} {spell_power(last)}",
@@ -61,6 +62,9 @@ def test_no_finding_is_stronger_than_its_verdict(curves, campaign):
     partition, subset_sum, *_ = findings()
     assert grade(curves["slowest found on Partition"]["clmz"]) == "below 1.5"
     assert "consistent with" in partition
-    assert grade(curves["slowest found on Subset Sum"]["clmz"]) == "below 1.67"
-    assert "not shown" in subset_sum
+    assert "not shown" in partition
+    assert grade(curves["slowest found on Subset Sum"]["clmz"]) == "below 1.5"
+    sets = curves["most level_elements found on Subset Sum"]["clmz"].growth(LEVELS)
+    assert sets.below == 1.5
+    assert "consistent with" in subset_sum
     assert not campaign[["violation", "invalid", "error"]].any(axis=None)
