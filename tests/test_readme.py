@@ -67,4 +67,5 @@ def test_no_finding_is_stronger_than_its_verdict(curves, campaign):
     sets = curves["most level_elements found on Subset Sum"]["clmz"].growth(LEVELS)
     assert sets.below == 1.5
     assert "consistent with" in subset_sum
+    assert "do not show" in subset_sum
     assert not campaign[["violation", "invalid", "error"]].any(axis=None)
