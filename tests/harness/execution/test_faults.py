@@ -79,7 +79,7 @@ def test_nothing_outlives_the_harness(lab, words, number):
     lab.write(
         "e.toml", 'solvers = ["hang.py"]\neps = 0.1\ninstances = { family = "pthree", n = 9 }'
     )
-    process = lab.start(SUMBENCH, *words, "--out", "out", preexec_fn=_hear_interrupts)
+    process = lab.start(SUMBENCH, *words, "--out", "out")
     wait_until((lab.folder / "started").exists)
     assert len(lab.survivors()) >= 4
     process.send_signal(number)
@@ -117,10 +117,6 @@ def test_an_executable_that_is_signalled_once_runs_again(lab, victims):
     lab.write("once.sh", f"[ -e signalled ] || {{ touch signalled; kill {victims}; }}; echo 0")
     solver = {"name": "sh", "command": ["sh", "once.sh"], "guarantee": "none"}
     assert lab.run([solver]).verdict.tolist() == ["pass"]
-
-
-def _hear_interrupts():
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
 
 
 @pytest.mark.skipif(not shutil.which("cc"), reason="needs a C compiler")

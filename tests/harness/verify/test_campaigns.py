@@ -5,7 +5,6 @@ import csv
 import json
 import os
 import shlex
-import signal
 import textwrap
 from random import Random
 
@@ -182,10 +181,7 @@ def test_a_solver_that_always_dies_is_still_judged(pool, tmp_path):
     assert search.faults["crash"].reason == "exited with status 3"
 
 
-def test_ctrl_c_keeps_what_was_found(tmp_path, request):
-    # A job that a shell starts in the background ignores the signal.
-    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
-    request.addfinalizer(lambda: signal.signal(signal.SIGINT, previous))
+def test_ctrl_c_keeps_what_was_found(tmp_path):
     body = f"""
         if (items, target, eps) == ([3], 3, 0.1):
             os.kill({os.getpid()}, signal.SIGINT)
