@@ -5,6 +5,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import harness.report
 from harness.common.files import as_path
 from harness.execution.runner import measure
 from harness.experiment.plan import plan
@@ -49,7 +50,7 @@ def run(
     runs = plan(described, home)
     with claim(folder):
         measure(described, runs, folder, settings.jobs, settings.scheduler, retry_errors)
-        return _reported(folder) if report else load_results(folder)
+        return harness.report.write_report(folder).runs if report else load_results(folder)
 
 
 def verify(
@@ -82,7 +83,7 @@ def verify(
     records = folder.verify(request.plan_of(given), place)
     if report:
         with claim(place):
-            _reported(place)
+            harness.report.write_report(place)
     return summary.Campaign(records, place)
 
 
@@ -116,11 +117,5 @@ def stress(
     found = folder.stress(request.request_of(given), as_path(out, "out"))
     if report:
         with claim(found.out):
-            _reported(found.out)
+            harness.report.write_report(found.out)
     return found
-
-
-def _reported(folder: Path) -> "pd.DataFrame":
-    from harness.report import write_report  # Matplotlib is slow to import.
-
-    return write_report(folder).runs

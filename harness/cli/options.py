@@ -6,6 +6,8 @@ from pathlib import Path
 
 import click
 
+import harness.report
+
 jobs = click.option(
     "--jobs",
     type=click.IntRange(min=1),
@@ -32,12 +34,13 @@ def print_table(rows: Sequence[Sequence[str]]) -> None:
         click.echo("  ".join(map(str.ljust, row, widths)).rstrip())
 
 
+def draw(folder: Path) -> "harness.report.Report":
+    click.echo(f"Drawing {folder / 'report.html'}", err=True)
+    return harness.report.write_report(folder)
+
+
 def conclude(folder: Path) -> None:
     """Write the report, print the three answers, and exit with 1 if a guarantee was broken."""
-    from harness.report import write_report
-
-    click.echo(f"Drawing {folder / 'report.html'}", err=True)
-    report = write_report(folder)
-    click.echo(report)
+    click.echo(report := draw(folder))
     if report.violated:
         sys.exit(1)

@@ -95,11 +95,7 @@ def command(solvers: tuple[str, ...], out: Path, **settings: Any) -> None:
         click.echo(as_text(interruption.records, out))
         raise
     click.echo(as_text(records, out))
-
-    from harness.report import write_report
-
-    click.echo(f"Drawing {out / 'report.html'}", err=True)
     with claim(out):
-        write_report(out)
+        options.draw(out)
     if any(record.failed for record in records):
         sys.exit(1)
