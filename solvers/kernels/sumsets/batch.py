@@ -41,7 +41,7 @@ def sumsets_within(
         kernel, chosen = task
         own = replace(adder, threads=max(1, threads // len(tasks)), work=Counter())
         if kernel == costs.DENSE:
-            whole = own.sumset(sets[2 * chosen[0]], sets[2 * chosen[0] + 1], cap, limit)
+            whole = own.sum_of_pair(sets.pair(chosen[0]), cap, limit)
             sums = Sets.of(sets.runs[:0] if whole is None else whole)
         else:
             work = predicted[chosen, kernel]

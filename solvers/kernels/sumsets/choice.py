@@ -43,12 +43,17 @@ class Adder:
         None is the size test's answer: it proves that A + B has over `limit` elements, and comes
         after O(limit polylog) work, however large A + B is.
         """
+        return self.sum_of_pair(Sets.of(a, b), cap, limit)
+
+    def sum_of_pair(self, pair: Sets, cap: int, limit: int) -> Runs | None:
+        """The same, for two sets that are laid end to end already."""
+        a, b = pair[0], pair[1]
         cap, limit = min(cap, int(a[-1, 1] + b[-1, 1])), min(limit, runs.NO_LIMIT)
         a_least, b_least = runs.least_from(a, 1) or 0, runs.least_from(b, 1) or 0
         offset = a_least + b_least
         if not (a_least and b_least and 16 * offset > cap):
             # Scaled down by any factor, the sumset has at most twice as many elements.
-            sums = self._attempt(Sets.of(a, b), cap, limit, 2 * limit)
+            sums = self._attempt(pair, cap, limit, 2 * limit)
         elif offset > cap:
             sums = runs.clipped(runs.union([a, b]), 0, cap)
         else:

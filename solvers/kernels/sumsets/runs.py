@@ -57,6 +57,11 @@ class Sets:
     def __getitem__(self, index: int) -> Runs:
         return self.runs[self.offsets[index] : self.offsets[index + 1]]
 
+    def pair(self, node: int) -> "Sets":
+        """Sets 2 `node` and the next, without a copy."""
+        offsets = self.offsets[2 * node : 2 * node + 3]
+        return Sets(self.runs[offsets[0] : offsets[2]], offsets - offsets[0])
+
     @cached_property
     def run_counts(self) -> Int64Array:
         return self.offsets[1:] - self.offsets[:-1]

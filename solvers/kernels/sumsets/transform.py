@@ -40,7 +40,8 @@ LONGEST_ROW, FEWEST_ROWS, MOST_ROWS = 64, 16, 2**26
 _GENERATOR = 3
 _NEGATED_INVERSE = -pow(PRIME, -1, 2**32) % 2**32
 _LENGTH_WORTH_A_THREAD = 2**17
-_CHUNK = FEWEST_ROWS * LONGEST_ROW
+# Chunks that are a multiple of 4 KB apart would make loads wait for unrelated stores.
+_CHUNK = FEWEST_ROWS * LONGEST_ROW + 13 * LANES
 
 
 def multiply_cyclic(a: Words, b: Words, row: int, rows: int, threads: int = 1) -> None:
@@ -89,14 +90,23 @@ def _root_table(rows: int) -> Words:
     Block j stands for a remainder by x^2h - w^2, where w is its root. It splits into blocks 2j and
     2j + 1, the remainders by x^h - w and x^h + w.
     """
-    table = np.ones((rows // 2, 4), np.uint32)
+    table = np.empty(2 * rows, np.uint32)
     for column, sign in ((0, 1), (2, -1)):
-        roots = np.ones(1, np.int64)
-        while len(roots) < len(table):
-            turn = pow(_GENERATOR, sign * (PRIME - 1) // (4 * len(roots)), PRIME)
-            roots = np.concatenate([roots, roots * turn % PRIME])
-        table[:, column], table[:, column + 1] = roots, (roots << 32) // PRIME
-    return table.reshape(-1)
+        orders = [4 << height for height in range(rows.bit_length() - 2)]
+        turns = [pow(_GENERATOR, sign * (PRIME - 1) // order, PRIME) for order in orders]
+        _fill_roots(table[column:], np.array(turns))
+    return table
+
+
+@kernel(f"void({WORDS}, int64[::1])")
+def _fill_roots(table: Words, turns: NDArray[np.int64]) -> None:
+    """The roots of blocks 2^h on are those of the blocks before them, times `turns[h]`."""
+    table[0], table[1] = 1, 2**32 // PRIME
+    for height, turn in enumerate(turns):
+        for place in range(0, 4 << height, 4):
+            root = table[place] * turn % PRIME
+            table[place + (4 << height)] = root
+            table[place + (4 << height) + 1] = (root << 32) // PRIME
 
 
 @inlined
