@@ -125,6 +125,7 @@ def unsendable(items, target, eps, seed, source=(x for x in "ab")):
         (lambda out: sumbench.run(SMALL | {"solvers": "dp"}, out, jobs="2"), "jobs"),
         (lambda out: sumbench.run([SMALL], out), "must be a path"),
         (lambda out: sumbench.plot(3), "must be a path"),
+        (lambda out: sumbench.read_instances(3), "must be a path"),
         (lambda out: sumbench.table(pd.DataFrame({"n": [1]})), "has no column 'solver'"),
         (lambda out: sumbench.load_results(3), "out must be a path"),
         (lambda out: sumbench.verify(3.5, out), "a name, a path or a function"),

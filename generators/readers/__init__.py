@@ -53,6 +53,8 @@ def read_instances(
         partition,
         positive,
     )
+    if not isinstance(path, str | os.PathLike):
+        raise InstanceError(f"path must be a path, not {path!r:.60}")
     path = os.fspath(path)
     name = "stdin" if path == "-" else Path(path).name
     notes: list[str] = []
