@@ -20,6 +20,9 @@ from solvers.kernels.sumsets.sweep import Base, swept_sums
 from solvers.kernels.sumsets.sweep_trace import base_cell, swept_subset
 from solvers.problem import Int64Array, IntegerArray
 
+# Even this much rounding brings neighbouring sums close enough for a sweep to work in 32 bits.
+_FINE_SHARE = 64
+
 
 @dataclass(frozen=True)
 class Blocks:
@@ -47,7 +50,8 @@ class Blocks:
         stages: list[tuple[int, int]],
     ) -> "Blocks":
         """Each item goes to a random group, which is then shared among equal blocks."""
-        groups, share = layout.groups, bounds.width // ITEM_SHARE if layout.rounds_items else 0
+        groups = layout.groups
+        share = 0 if base else bounds.width // (ITEM_SHARE if layout.rounds_items else _FINE_SHARE)
         # Items that were rounded before lose nothing by a move to their own grid.
         common = int(np.gcd.reduce(items.values, initial=base.grid if base else 0)) or 1
         spare = max(0, share // bounds.most_items - (items.unit - 1))

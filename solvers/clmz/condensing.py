@@ -25,7 +25,7 @@ _ROUNDING_SHARE = 5
 # Caps are no use below a few times the largest item, so bundles stay under this part of a window.
 _LEAST_BUNDLE_DEPTH = 256
 # Looking at an item costs about this much, and no tree of repeatable items is cheaper per cell.
-_LOOK_PER_ITEM, _LEAST_DOUBLING_PER_CELL = 30, 150
+_LOOK_PER_ITEM, _LEAST_DOUBLING_PER_CELL = 30, 75
 # The search for repeatable items may take a small part of the work that it could save.
 _TREE_PER_SEARCH = 8
 _MOST_STEPS_PER_CELL = 512

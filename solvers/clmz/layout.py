@@ -4,7 +4,7 @@ from solvers.clmz.predictions import LEAST_CROWD, Layout, crowd_of, predicted_la
 from solvers.clmz.roots import Window
 
 # A sweep costs at most this many times its budget. With few runs, it may take more items for that.
-MOST_BLOCK_ITEMS, _MOST_GROWTH = 4096, 8
+MOST_BLOCK_ITEMS, _MOST_GROWTH = 8192, 4
 _LEAST_BLOCK_ITEMS = 64
 # Groups make the answer rest on chance, so they have to save this much.
 _WORTHWHILE_SAVING = 0.7
@@ -18,11 +18,12 @@ def best_layout(window: Window, risk: float | None, whole_width: int) -> Layout:
     Groups may lose a subset with a chance of e^-`risk`. With None there are no groups.
     """
     items, bounds, crowd = window.items, window.bounds, crowd_of(window, risk or 0)
-    greatest, total = int(items.values[-1]) * items.unit, int(items.values.sum()) * items.unit
+    greatest = int(items.values[-1]) * items.unit
     block_items = MOST_BLOCK_ITEMS * min(bounds.spacing // (whole_width + 1), _MOST_GROWTH)
     fewest = max(0 if window.singles else 1, ((crowd.count - 1) // block_items).bit_length())
     most = max(fewest, (crowd.count // _LEAST_BLOCK_ITEMS).bit_length() - 1)
-    may_group = risk is not None and total + window.base_top(1) > LEAST_CROWD * bounds.top
+    total = crowd.total + window.base_top(1) / (bounds.width + 1)
+    may_group = risk is not None and total > LEAST_CROWD * crowd.top
     # Past a few groups for each item of a sum, caps no longer fall.
     useful = (4 * bounds.top // max(1, greatest)).bit_length() if may_group else 0
     layouts = [

@@ -12,7 +12,8 @@ import numpy as np
 from solvers.clmz.groups import stage_ends
 from solvers.clmz.roots import Window
 from solvers.kernels.sumsets import costs, slices
-from solvers.kernels.sumsets.sweep import BITS_PER_CELL, BITS_PER_STRETCH
+from solvers.kernels.sumsets.packing import BITS_PER_CELL, BITS_PER_STRETCH
+from solvers.kernels.sumsets.steady import ROWS_PER_STRETCH
 
 # Items are rounded, for this fraction of the width, only where that lets a sweep pack its set.
 ITEM_SHARE = 8
@@ -26,6 +27,8 @@ _CLUMP = 5
 _SWEPT_BACK = 0.3
 # A long set of large items is swept outside the cache, for this many times the cost more.
 _UNCACHED_COST = 2
+# A sweep in place still merges so many times an item's own length of stretches, and a few more.
+_MERGED_LENGTHS, _FEWEST_MERGED = 8, 2000
 # Packing may win at this many times the cost of stretches, since those need not merge in step.
 _OUT_OF_STEP = 8
 _SPARSE_PER_RUN, _SCALE_PER_RUN, _SPARSE_PER_ELEMENT = 50, 25, 5
@@ -144,9 +147,11 @@ def _sweep_cost(crowd: Crowd, blocks: _Level, groups: int, packed: float) -> flo
         # A block has only some of the items, so its gaps last further.
         gapped = crowd.gapped * math.sqrt(blocks.nodes)
         runs = min(cap, blocks.span / blocks.nodes, gapped) * crowd.runs_per_width
-        overlap = 2 * stage.size * crowd.runs_per_width / slices.MOST_OVERLAP
-        uncached = _UNCACHED_COST * min(1, overlap) if runs > slices.CACHED else 0
-        cost += stage.item_count * min(runs, cap * packed) * costs.STRETCH * (1 + uncached)
+        length = stage.size * crowd.runs_per_width
+        overlap = min(1, 2 * length / slices.MOST_OVERLAP) if runs > slices.CACHED else 0
+        copied = min(runs, cap * packed) * (1 + _UNCACHED_COST * overlap)
+        in_place = runs / ROWS_PER_STRETCH + _MERGED_LENGTHS * length + _FEWEST_MERGED
+        cost += stage.item_count * min(copied, in_place) * costs.STRETCH
     return cost
 
 
@@ -157,8 +162,9 @@ def predicted_layout(crowd: Crowd, blocks: int, groups: int, most_items: int) ->
     packed = min(ITEM_SHARE * crowd.depth, BITS_PER_CELL * schedule.weight) / BITS_PER_STRETCH
     if crowd.largest_single is None:
         share = base = 0.0
-        # A block is half built, on average, until its items outweigh its cap.
-        built = 1 - min(1, blocks * cap / crowd.total) / 2
+        # A sweep keeps the sums up to half of its items' total so far, until that passes its cap.
+        half = crowd.total / (2 * blocks * cap)
+        built = half / 2 if half < 1 else 1 - 1 / (2 * half)
         # Cutting by size pays only while it keeps the sums of different counts of items apart.
         in_turn = crowd.total > LEAST_CROWD * blocks * cap and 2 * span > blocks * cap
         rounds_items = packed < _OUT_OF_STEP * crowd.runs_per_width

@@ -20,7 +20,7 @@ from solvers.errors import LimitError
 from solvers.problem import IntegerArray
 
 # A window is probed if its tree is predicted to cost this much for each cell.
-_WORTH_A_PROBE = 200
+_WORTH_A_PROBE = 100
 
 
 class Untried(Flag):

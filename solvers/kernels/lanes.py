@@ -92,6 +92,11 @@ def _unsigned_least(builder: Any, a: Any, b: Any) -> Any:
 least = _operation(_LANES, _LANES, _LANES)(_unsigned_least)
 
 
+@_operation(_LANES, _LANES, _LANES)
+def greatest(builder: Any, a: Any, b: Any) -> Any:
+    return builder.select(builder.icmp_unsigned(">", a, b), a, b)
+
+
 @_operation(types.int64, _LANES, _LANES)
 def equal_bits(builder: Any, a: Any, b: Any) -> Any:
     """An integer whose bit i says whether the two agree in lane i."""

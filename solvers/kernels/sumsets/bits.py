@@ -79,7 +79,7 @@ def _next(words: Words, value: int, top: int) -> int:
 
 @inlined
 def _previous(words: Words, value: int) -> int:
-    """The greatest member up to `value`, of a set that has 0."""
+    """The greatest member up to `value`. There must be one."""
     while True:
         word = np.int64(words[np.uint64(PAD + (value >> 5))]) << (31 - (value & 31)) & _FULL
         if word:
@@ -92,7 +92,7 @@ def _to_stretches(words: Words, top: int, step: int, limit: int) -> tuple[Int64A
     """The members up to `top`, joined where at most `step` apart; a count of 0 if over `limit`."""
     room = min(limit, top // (step + 1) + 1) + 2 * WIDE_LANES
     ends = np.empty(2 * room, np.int64)
-    count = first = 0
+    count, first = 0, _next(words, 0, top)
     while first <= top:
         if count == limit:
             return ends, 0

@@ -34,6 +34,8 @@ _FEWEST_SKIPPED = 4
 SPARE = 4 * WIDE_LANES
 # So many stretches are tried to tell whether an item is disruptive.
 _TRIED = 12
+# Dropping stretches moves all the others, so it waits for one in so many.
+_DROPPED_SHARE = 8
 
 
 @subroutine
@@ -126,10 +128,44 @@ def copy(old: Int64Array, new: Int64Array, i: int, k: int, count: int, item: int
 
 
 @subroutine
-def drop_lowest(ends: Int64Array, count: int, dropped: int) -> int:
-    """Drop so many stretches after the first, which holds 0. Returns how many are left."""
-    copy(ends, ends, 1 + dropped, 1, count - 1 - dropped, 0)
+def drop_below(ends: Int64Array, count: int, low: float) -> int:
+    """Drop the stretches that end below `low`, once they are many. Returns how many are left."""
+    lasts = ends[len(ends) // 2 :][: count - 1]
+    if count <= _DROPPED_SHARE or lasts[count // _DROPPED_SHARE] >= low:
+        return count
+    dropped = int(np.searchsorted(lasts, low))
+    copy(ends, ends, dropped, 0, count - dropped, 0)
     return count - dropped
+
+
+@inlined
+def append(ends: Int64Array, count: int, first: int, last: int, step: int) -> int:
+    """Add a stretch that ends above where the others start. Returns their new count."""
+    lasts = len(ends) // 2
+    while count and first - ends[np.uint64(lasts + count - 1)] <= step:
+        count -= 1
+        first = min(first, ends[np.uint64(count)])
+        last = max(last, ends[np.uint64(lasts + count)])
+    ends[np.uint64(count)], ends[np.uint64(lasts + count)] = first, last
+    return count + 1
+
+
+@subroutine
+def mirrored(
+    ends: Int64Array, count: int, total: int, known: int, top: int, step: int
+) -> tuple[Int64Array, int]:
+    """Carry the sums of items with this total from `known`, at least half of it, up to `top`."""
+    if top <= known:
+        return ends, count
+    start = int(np.searchsorted(ends[len(ends) // 2 :][:count], total - top))
+    stop = int(np.searchsorted(ends[:count], total - known))
+    if 2 * (count + stop - start) + SPARE > len(ends):
+        ends, shorter = with_room(count + stop - start), ends
+        copy(shorter, ends, 0, 0, count, 0)
+    for row in range(stop - 1, start - 1, -1):
+        first, last = total - ends[len(ends) // 2 + row], total - ends[row]
+        count = append(ends, count, max(first, known + 1), min(last, top), step)
+    return ends, count
 
 
 @subroutine

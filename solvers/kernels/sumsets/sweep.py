@@ -2,7 +2,8 @@
 
 This builds a node of a sumset tree without the levels under it, and without their rounding. A block
 of z items costs about z times the runs of its result, so it is output-sensitive for bounded z. The
-set is held as stretches, or packed into bits or cells while that is faster. For int64 items.
+set is held as stretches, which are merged, widened in place or packed, whichever is faster at the
+time. For int64 items.
 """
 
 from collections.abc import Sequence
@@ -11,22 +12,19 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.kernels.compiled import kernel, subroutine
-from solvers.kernels.sumsets import bits, cells, runs, slices, stretches
+from solvers.kernels.sumsets import packing, runs, slices, steady, stretches
 from solvers.kernels.sumsets.edges import with_room
 from solvers.kernels.sumsets.runs import INTS, RUNS, Runs, Sets
 from solvers.problem import Int64Array
 
-# Shifting this many bits takes as long as merging one stretch in step.
-BITS_PER_STRETCH = 192
-BITS_PER_CELL = 32
 # An item that multiplies a large set's stretches slows all that follow, so a few such go last.
 _MOST_PUT_OFF, _FEWEST_DISRUPTED = 16, 2000
 # A block may take this many times its equal share of the limit.
 _UNEVENNESS = 4
-# Packing a set and unpacking it costs about as much as adding this many items to it.
-_FEWEST_ITEMS_PACKED = 32
 # The first items merge out of step, and may take the work of so many more.
 _SETTLING_ITEMS = 128
+# A set that was not steady takes so many items before the next try.
+_PAUSE = 24
 
 
 class Base(NamedTuple):
@@ -97,6 +95,15 @@ def _put_off_disruptive(
 
 
 @subroutine
+def _steady_size(
+    ends: Int64Array, count: int, items: Int64Array, stage: Int64Array, step: int, pace: float
+) -> int:
+    """How many items to add in place. The set grows at its `pace`, or until it fills its stage."""
+    is_full = items[0] <= stage[0] and ends[len(ends) // 2 + count - 1] + items[0] > stage[1]
+    return steady.batch_size(ends, count, items, step, pace if pace or is_full else 1.0)
+
+
+@subroutine
 def _sweep_from(
     start: Runs,
     items: Int64Array,
@@ -111,35 +118,49 @@ def _sweep_from(
     total = start[-1, 1] + items.sum()
     old, new = stretches.with_room(count + 64), stretches.with_room(64)
     old[:count], old[len(old) // 2 :][:count] = start[:, 0], start[:, 1]
-    stage, shared, work, last_work, done, put_off, middle = 0, 0, 0, 0, 0, 0, 0.0
+    # Typed zeros keep Numba from compiling every subroutine a second time for the literal.
+    stage = shared = work = last_work = done = added = known = put_off = next_try = count * 0
+    # Without a base the sums are symmetric, so only those up to `known`, about half, are kept.
+    mirrors = start[-1, 1] == 0 and pace == 0
     while done < len(items) and 0 < count <= limit:
         if work > item_work * (done + _SETTLING_ITEMS):
             return old[:0], old[:0], work
-        size = slices.batch_size(old, count, items[done:])
-        if count > _FEWEST_DISRUPTED and (len(start) > 1 or done > _FEWEST_ITEMS_PACKED):
+        in_place = 0
+        if done >= next_try:
+            in_place = _steady_size(old, count, items[done:], stages[stage], step, pace)
+        size = in_place or slices.batch_size(old, count, items[done:])
+        if count > _FEWEST_DISRUPTED and (len(start) > 1 or done > packing.FEWEST_ITEMS):
             put_off = _put_off_disruptive(old, count, items[done:], size, put_off, step)
         while items[done] > stages[stage, 0]:
             stage += 1
         cap = max(start[-1, 1], min(stages[stage, 1], total))
-        packed_work = (cap // step * min(step, BITS_PER_CELL)) // BITS_PER_STRETCH + 256
-        packs = last_work > packed_work and step <= cells.LONGEST_STEP
-        batch = items[done : done + (max(_FEWEST_ITEMS_PACKED, done) if packs else size)]
+        reach = min(cap, total // 2) if mirrors else packing.open_below(old, count, cap)
+        packs = packing.pays(last_work, reach, items[done], step)
+        batch = items[done : done + (max(packing.FEWEST_ITEMS, done) if packs else size)]
         if len(batch) > 1 and batch.max() > stages[stage, 0]:
             batch = batch[: np.argmax(batch > stages[stage, 0])]
-        done, middle = done + len(batch), middle + pace * batch.sum()
-        top = cap if middle + margin >= cap else min(cap, int(middle + margin))
-        if packs:
-            if step <= BITS_PER_CELL:
-                old, count = bits.add_items(old, count, batch, top, step, limit)
-            else:
-                old, count = cells.add_items(old, count, batch, top, step, limit)
-            work, last_work, shared = work + len(batch) * packed_work, 0, 0
-            continue
-        if count > 8 and old[count // 8 + 1] < middle - margin:
-            count, shared = stretches.drop_lowest(old, count, count // 8), 0
-        if 4 * count + stretches.SPARE > len(new):
+        with_batch = added + batch.sum()
+        highest = pace * with_batch + margin
+        top = cap if highest >= cap else min(cap, int(highest))
+        if mirrors:
+            top = min(cap, max(known, with_batch // 2))
+            old, count = stretches.mirrored(old, count, added, known, top, step)
+            mirrors, known = top < cap, top
+        elif pace:
+            kept = stretches.drop_below(old, count, pace * added - margin)
+            count, shared = kept, shared * (kept == count)
+        if 4 * count + stretches.SPARE > len(new) and not packs:
             new, shared = stretches.with_room(2 * count), 0
-        if len(batch) > 1:
+        if packs:
+            new, count, packed_work = packing.add_items(old, count, batch, top, step, limit)
+            work, merges, shared = work + packed_work, 0, 0
+        elif in_place:
+            new, joined, merges = steady.add_items(old, new, count, batch, top, step)
+            if joined == 0:
+                work, next_try = work + merges, done + _PAUSE
+                continue
+            count, shared = joined, 0
+        elif len(batch) > 1:
             new, count, merges = slices.add_items(old, new, count, batch, top, step, limit)
             shared = 0
         else:
@@ -147,6 +168,9 @@ def _sweep_from(
             count, merges = stretches.add_item(old, new, count, batch[0], top, step, shared)
             shared = unchanged
         old, new, work, last_work = new, old, work + merges, merges // len(batch)
+        done, added = done + len(batch), with_batch
+    if mirrors and 0 < count <= limit:
+        old, count = stretches.mirrored(old, count, added, known, min(added, stages[-1, 1]), step)
     count *= count <= limit
     return old[:count], old[len(old) // 2 :][:count], work
 
@@ -177,7 +201,9 @@ def _sweep_blocks(
         )
         work += steps
         if used + 2 * len(firsts) > len(edges):
-            edges = with_room(edges, used, used + 2 * len(firsts))
+            # Room for the later blocks too, since a copy would touch as much memory again.
+            expected = min(limit, len(firsts) * (len(starts) - 1 - index) * 5 // 8)
+            edges = with_room(edges, used, used // 2 + max(len(firsts), expected))
         end = -2
         for row in range(len(firsts)):
             if firsts[row] // factor > end + 1:

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from solvers.kernels.compiled import kernel, subroutine
+from solvers.kernels.sumsets import steady
 from solvers.kernels.sumsets.runs import GOLDEN, INTS, NO_LIMIT, RUNS, Runs
 from solvers.kernels.sumsets.sweep import Base, sweep
 from solvers.problem import Int64Array
@@ -15,11 +16,31 @@ _OVERLAPPING_COUNTS = 4
 # have many subsets, of which one keeps far closer, so narrower sweeps come first.
 _DRIFTS = (0.17, 0.5, 1.5)
 # A narrowed sweep pays if its margin is under one part in so many of its range.
-_NARROW = 3
+_NARROW = 8
+_LOTS_PER_MARGIN = 3
 _SAMPLED, _LEAST_SAMPLE = 5, 64
 _SHORT_SWEEP = 8
 # In place of a part set aside: these members were solved for the items to leave out.
 _INVERT = -1
+
+
+@subroutine
+def _narrowed(
+    items: Int64Array, cap: int, step: int, pace: float, margin: float
+) -> tuple[Int64Array, Int64Array, int]:
+    """The sweep of ascending items, in an order that suits its `pace` if it has one."""
+    if pace:
+        count = len(items)
+        stride = int(GOLDEN * count)
+        while np.gcd(stride, count) != 1:
+            stride += 1
+        # Each lot has small and large items alike. Small ones go first, to be added in one pass.
+        lot = int(min(count, margin * count / (_LOTS_PER_MARGIN * pace * items.sum() + 1))) + 1
+        order = np.arange(count) * stride % count
+        for start in range(0, count if lot > steady.FEWEST_ITEMS else 0, lot):
+            order[start : start + lot].sort()
+        items = items[order]
+    return sweep(items, cap, step, NO_LIMIT, pace, margin)
 
 
 @subroutine
@@ -30,8 +51,8 @@ def _second_part(
 
     It is -1 if the two sweeps, which `pace` and `margin` may narrow, hold no such points.
     """
-    a_firsts, a_lasts, _ = sweep(left, high, high - low + 1, NO_LIMIT, pace, margin)
-    b_firsts, b_lasts, _ = sweep(right, high, high - low + 1, NO_LIMIT, pace, margin)
+    a_firsts, a_lasts, _ = _narrowed(left, high, high - low + 1, pace, margin)
+    b_firsts, b_lasts, _ = _narrowed(right, high, high - low + 1, pace, margin)
     i, j = 0, len(b_firsts) - 1
     while i < len(a_firsts) and j >= 0:
         too_small, too_large = a_lasts[i] + b_lasts[j] < low, a_firsts[i] + b_firsts[j] > high
@@ -39,19 +60,6 @@ def _second_part(
             return int(max(b_firsts[j], low - a_lasts[i]))
         i, j = i + too_small, j - too_large
     return -1
-
-
-@subroutine
-def _shuffled(items: Int64Array) -> Int64Array:
-    """In an order of which every stretch has small and large ones alike."""
-    count = len(items)
-    stride = int(GOLDEN * count)
-    while np.gcd(stride, count) != 1:
-        stride += 1
-    shuffled = np.empty(count, np.int64)
-    for place in range(count):
-        shuffled[place] = items[place * stride % count]
-    return shuffled
 
 
 @subroutine
@@ -67,8 +75,8 @@ def _halves(
             margin = max(drift * np.sqrt(high * largest), largest / 2)
             if _NARROW * margin >= high:
                 break
-            first, second = _shuffled(items[left]), _shuffled(items[right])
-            part = _second_part(first, second, low, high, high / items[members].sum(), margin)
+            pace = high / items[members].sum()
+            part = _second_part(items[left], items[right], low, high, pace, margin)
             if part >= 0 or may_fail:
                 return left, right, part
     return left, right, _second_part(items[left], items[right], low, high, 0.0, np.inf)
@@ -160,8 +168,7 @@ def _highest_base_cell(
     pace: float,
     margin: float,
 ) -> int:
-    order = _shuffled(items) if pace else items
-    firsts, lasts, _ = sweep(order, cap, high - low + 1, NO_LIMIT, pace, margin)
+    firsts, lasts, _ = _narrowed(items, cap, high - low + 1, pace, margin)
     row = len(cells) - 1
     for index in range(len(firsts)):
         highest = (high - firsts[index]) // grid

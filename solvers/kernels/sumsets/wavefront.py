@@ -11,20 +11,23 @@ from solvers.problem import Int64Array
 
 # A multiple of any vector's length.
 _ALIGNED = 32
-_TILE, _CACHED = 2**15, 2**20
 
 
 @subroutine
-def tiles(shifts: Int64Array, tops: Int64Array) -> list[tuple[int, int, int]]:
+def tiles(
+    shifts: Int64Array, tops: Int64Array, tile: int = 2**15, cached: int = 2**20
+) -> list[tuple[int, int, int]]:
     """Each task is an item's index, its first place, and the place above which it stops.
 
     Item i covers the places from tops[i] down to shifts[i]. The tops are aligned, and ascend.
+    A task has at most `tile` places, and the cache is taken to hold `cached`.
     """
-    tile = _TILE if tops[-1] > _CACHED else _CACHED + _ALIGNED
+    if tops[-1] <= cached:
+        tile, cached = cached + _ALIGNED, 0
     lags = np.cumsum((shifts + 2 * _ALIGNED) & -_ALIGNED)
     tasks, first = [], 0
     while first < len(shifts):
-        end = np.searchsorted(lags, lags[first] + (_CACHED if tile == _TILE else 0), "right")
+        end = np.searchsorted(lags, lags[first] + cached, "right")
         highest = (tops[end - 1] + _ALIGNED - 1) & -_ALIGNED
         for front in range(highest - lags[first], -lags[end - 1], -tile):
             for index in range(first, end):

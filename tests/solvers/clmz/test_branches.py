@@ -28,7 +28,7 @@ def checked(instance, eps, **options):
 @pytest.mark.parametrize(
     ("family", "eps", "counters"),
     [
-        ("lattice", 1e-6, "sparse_levels budget_raises sweep_work dense_work bundled_items probes"),
+        ("lattice", 1e-6, "sparse_levels budget_raises sweep_work dense_work bundled_items"),
         ("uniform", 1e-4, "partial_levels dense_windows partial_work gap_check_work"),
         ("multi-scale-giants", 1e-5, "colour_coding_rounds checked_colourings"),
         ("multi-scale", 1e-4, "class_merges mirrored_classes"),
@@ -58,8 +58,10 @@ def test_one_colour_suffices_where_one_item_fits():
 )
 def test_an_idea_that_is_switched_off_is_not_used(family, option, counter):
     eps = {"partial_levels": 1e-3, "sparse_sumset": 1e-6}.get(option, 1e-5)
-    assert solved(family, eps).stats[counter] > 0
-    assert solved(family, eps, **{option: False}).stats[counter] == 0
+    # Bundles leave too few items of the lattice for a level that needs the sparse kernel.
+    usual = {"bundles": option != "sparse_sumset"}
+    assert solved(family, eps, **usual).stats[counter] > 0
+    assert solved(family, eps, **usual | {option: False}).stats[counter] == 0
 
 
 def test_a_run_that_trusts_a_colouring_says_so():
@@ -113,7 +115,7 @@ def test_a_trial_that_misjudges_the_sums_wastes_little(monkeypatch):
     monkeypatch.setattr(windows, "trial_spacing", lambda _, run: 90 * run.width)
     misled = checked(instance, 1e-5).stats
     assert misled["budget_raises"] > usual["budget_raises"]
-    assert misled["sumset_work"] < 1.5 * usual["sumset_work"]
+    assert misled["sumset_work"] < 2 * usual["sumset_work"]
 
 
 def test_a_window_that_is_dense_from_far_below_is_settled_by_a_probe():

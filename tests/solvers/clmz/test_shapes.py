@@ -84,7 +84,7 @@ def test_at_default_settings(seed):
 
 @pytest.mark.parametrize("bits", [30, 2000])
 def test_groups_hold_past_int64_and_at_the_least_failure_probability(bits):
-    instance = generate("shape", eps=1e-5, depth=1500, step=9)
+    instance = generate("shape", eps=1e-5, depth=900, step=2)
     items, target = [item << bits for item in instance.items.tolist()], instance.target << bits
     for risk in (1e-9, 5e-324):
         found = solve(

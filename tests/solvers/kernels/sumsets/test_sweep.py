@@ -100,6 +100,15 @@ def test_a_narrowed_sweep_keeps_its_stretches_in_order_when_it_packs_them(factor
         assert lasts[-1] <= items[:count].sum() / 3 + 3000 * factor
 
 
+@pytest.mark.parametrize("factor", [3, 40])
+def test_a_narrowed_sweep_packs_a_set_that_has_left_zero_behind(factor):
+    items = np.random.default_rng(factor).integers(200, 400, 600) * (factor + 1)
+    firsts, lasts, _ = sweep(items, 10**8, factor, NO_LIMIT, 1 / 3, 9000.0 * factor)
+    assert firsts[0] > items.sum() / 8
+    assert np.array_equal(firsts, lasts)
+    assert (firsts % (factor + 1) == 0).all()
+
+
 def added_one_by_one(sums, items, cap):
     for item in items:
         sums = runs.clipped(runs.union([sums, sums + item]), 0, cap)
@@ -157,6 +166,20 @@ def test_sets_too_long_for_the_cache(spacing, factor, is_packed):
     assert np.array_equal(sets[0], runs.coarsened(exact, factor))
 
 
+@pytest.mark.parametrize("factor", [3, 40])
+def test_only_what_lies_under_a_full_top_is_packed(factor):
+    rng = np.random.default_rng(factor)
+    points = np.flatnonzero(np.append(True, rng.random(40_000) < 0.5)) * (2 * factor + 3)
+    start = np.append(runs.from_values(points), [[points[-1] + 9 * factor, 10**8]], axis=0)
+    items = np.sort(rng.integers(points[-1] // 2, points[-1] * 5 // 4, 200))
+    items -= items % (2 * factor + 3)
+    last_cell = 10**8 // factor - 1
+    sets, work = swept_sums(items, np.array([0, 200]), last_cell, factor, NO_LIMIT, Base(start, 1))
+    exact = added_one_by_one(start, items, 10**8)
+    assert np.array_equal(sets[0], runs.clipped(runs.coarsened(exact, factor), 0, last_cell))
+    assert work < len(points) * len(items) / 2
+
+
 def test_an_item_that_would_double_the_stretches_is_added_last():
     base = Base(runs.from_values(np.arange(5000) * 4000), 1)
     items, starts = np.arange(1, 61) * 4000, np.array([0, 60])
@@ -164,7 +187,8 @@ def test_an_item_that_would_double_the_stretches_is_added_last():
     items[1] += 2000
     sets, work = swept_sums(items, starts, 200_000, 100, NO_LIMIT, base)
     assert len(sets.runs) > 9990
-    assert work < 1.3 * usual
+    # Merging it costs 80,000. Any earlier, it would also double the work of those after it.
+    assert work < usual + 100_000
 
 
 @pytest.mark.parametrize("seed", range(8))
