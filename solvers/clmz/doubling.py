@@ -18,6 +18,8 @@ from solvers.problem import Int64Array
 
 # Items within this factor of each other all enter the tree as leaves.
 _ALIKE = 3
+# Others are dealt in turn only to nodes that hold so many of the largest.
+_LEAST_DEALT = 4
 
 
 @dataclass(frozen=True)
@@ -34,14 +36,17 @@ def doubled_table(items: Band, top: int, width: int, run: Run) -> Table | None:
 
     Its `subset` may give a position more than once.
 
-    Items of like size are dealt in turn, largest first, so none of m nodes gets over top/m plus the
-    largest item. Otherwise an item x is a whole node of the highest level where top/m <= x. A sum's
-    items then fit the tree by Kraft's inequality, and no node is over 2 top/m.
+    A sum's items are dealt in turn, largest first, so none of m nodes gets over top/m plus the
+    largest item. Unless they are of like size, that stops at nodes with a `share` of a few items.
+    Among the m nodes under one of those, an item x is a whole node of the highest level where
+    share/m <= x. The items then fit by Kraft's inequality, and no node is over 2 share/m.
     """
     singles, grid, error = items.items, int(np.gcd.reduce(items.items)), 0
     least, largest = int(singles[0]), int(singles[-1])
     alike, most = largest <= _ALIKE * least, (top + 2 * width) // least
-    nodes = 1 << max(1, (-(-top // least) - 1).bit_length())
+    dealt_to = 1 if alike else 1 << max(0, (top // (_LEAST_DEALT * largest)).bit_length() - 1)
+    share = share_in_turn(top, dealt_to, largest)
+    nodes = dealt_to << max(1, (-(-share // least) - 1).bit_length())
     sums, entered = np.zeros((1, 2), np.int64), 0
     levels: list[_Level] = []
     while nodes > 1:
@@ -50,9 +55,8 @@ def doubled_table(items: Band, top: int, width: int, run: Run) -> Table | None:
         factor = min(factor, top // grid + 1)
         error += active * (factor - 1) * grid
         grid *= factor
-        waiting = (
-            len(singles) if alike or nodes == 2 else singles.searchsorted(-(-2 * top // nodes))
-        )
+        under = 1 if alike else nodes // dealt_to
+        waiting = len(singles) if under <= 2 else singles.searchsorted(-(-2 * share // under))
         entering, entered = singles[entered:waiting], int(waiting)
         halves = runs.coarsened(sums, factor)
         if len(entering):
@@ -60,7 +64,7 @@ def doubled_table(items: Band, top: int, width: int, run: Run) -> Table | None:
         levels.append(_Level(halves, grid, entering))
 
         nodes //= 2
-        cap = share_in_turn(top, nodes, largest) if alike else min(top, 2 * top // nodes)
+        cap = share_in_turn(top, nodes, largest) if under <= 2 else 4 * share // under
         budget = within_memory(max(cap // grid + 1, 2**16), False)
         doubled = run.adder.sumset(halves, halves, cap // grid, budget)
         built = None if doubled is None else Sets.of(doubled)
