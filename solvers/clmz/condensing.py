@@ -21,7 +21,7 @@ from solvers.kernels.bundles import bundles_of
 from solvers.problem import Int64Array
 
 # Rounding the items takes this fraction of the width.
-_ROUNDING_SHARE = 5
+ROUNDING_SHARE = 5
 # Caps are no use below a few times the largest item, so bundles stay under this part of a window.
 _LEAST_BUNDLE_DEPTH = 256
 # Looking at an item costs about this much, and no tree of repeatable items is cheaper per cell.
@@ -61,7 +61,7 @@ class Condensed:
 
 def worthwhile_condensing(band: Band, cost: float, bounds: Bounds, run: Run) -> Condensed | None:
     """The cheapest form of the band, if its trees are predicted to cost less than `cost`."""
-    loss = bounds.width // _ROUNDING_SHARE
+    loss = bounds.width // ROUNDING_SHARE
     if cost <= _LOOK_PER_ITEM * len(band) or bounds.width >= bounds.top:
         return None
     # Subsets that are traced from a table, or must be in it, are within its top and width.

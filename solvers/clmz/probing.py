@@ -6,10 +6,12 @@ those, then adding them one after another carries that stretch up to the top.
 
 import math
 from collections.abc import Callable
+from fractions import Fraction
 
 import numpy as np
 from numpy.typing import NDArray
 
+from solvers.clmz.condensing import ROUNDING_SHARE
 from solvers.clmz.record import Run
 from solvers.clmz.reduction import Band
 from solvers.clmz.roots import Settled
@@ -20,8 +22,14 @@ from solvers.kernels.sumsets import runs
 from solvers.kernels.sumsets.runs import Runs
 from solvers.problem import Int64Array
 
-# A probe reaches from the first to the second of these fractions of the top.
-_SHORTEST, _LONGEST = 24, 4
+# A probe reaches from the first to the second of these shares of the top. A longer one and the
+# window under it would cost as much as the whole window.
+_SHORTEST, _LONGEST = Fraction(1, 24), Fraction(2, 5)
+_LONGEST_UNPREDICTED = Fraction(1, 4)
+# A prediction is trusted up to so many times the reach that it comes from.
+_FORESIGHT = 4
+# A probe's tables get this share of the width, and their gaps the rest.
+_OWN_WIDTH = Fraction(2, 3)
 # The items set aside are at most this fraction of its reach.
 _LEAST_DEPTH = 6
 # Small items are plentiful where they weigh this many times what is set aside.
@@ -37,24 +45,29 @@ def dense_from_below(band: Band, bounds: Bounds, tables_of: TablesOf, run: Run) 
 
     `tables_of` solves a band up to a top, within a width. For int64 items.
     """
-    reach, gapped = bounds.top // _SHORTEST, 1.0
-    while bounds.width < reach <= bounds.top // _LONGEST:
+    reach, gapped = int(_SHORTEST * bounds.top), 1.0
+    width = int(_OWN_WIDTH * bounds.width)
+    while bounds.width < reach <= _LONGEST * bounds.top:
         aside = _set_aside(band, reach // _LEAST_DEPTH, bounds.top - reach // 2)
         if aside is None:
             reach *= 2
+            if reach > _LONGEST_UNPREDICTED * bounds.top:
+                break
             continue
         run.place = (run.new_part(), 0, 0)
         run.events["probes"] += 1
         with run.only_probing():
-            tables = tables_of(band.select(~aside), reach, bounds.width * 2 // 3)
+            tables = tables_of(band.select(~aside), reach, width)
         covered, chain = _covered(tables, bounds.width), band.select(aside)
         is_long = covered[:, 1] - covered[:, 0] >= chain.items[-1]
         reaches_top = covered[:, 1] + chain.total >= bounds.top
         for low, high in covered[is_long & reaches_top][:1].tolist():
             run.events["dense_windows"] += 1
             return Settled(_carried_up(tables, low, high, chain, bounds), low, dense=True)
-        gapped = min(1, _MARGIN * _gaps_close_at(covered, reach) / bounds.top)
-        reach = max(2 * reach, int(gapped * bounds.top))
+        gapped = min(1, _MARGIN * _gaps_close_at(covered, reach, width) / bounds.top)
+        if gapped > _LONGEST:
+            break
+        reach = max(2 * reach, min(_FORESIGHT * reach, int(gapped * bounds.top)))
     return gapped
 
 
@@ -85,18 +98,22 @@ def _covered(tables: list[Table], width: int) -> Runs:
     return runs.union([np.zeros((1, 2), np.int64), *stretches])
 
 
-def _gaps_close_at(covered: Runs, reach: int) -> float:
-    """Gaps shrink about evenly as sums grow."""
+def _gaps_close_at(covered: Runs, reach: int, width: int) -> float:
+    """Gaps shrink about evenly as sums grow.
+
+    The pace is that of their mean, since a single gap moves only in whole steps of the grid. Items
+    that were rounded in proportion to their size add to it, at every reach alike.
+    """
     ends, gaps = covered[:-1, 1], covered[1:, 0] - covered[:-1, 1]
     earlier, later = (
-        int(
-            gaps[(ends > reach * eighths // 8) & (ends < reach * (eighths + 1) // 8)].max(initial=0)
-        )
+        gaps[slice(*ends.searchsorted([reach * eighths // 8, reach * (eighths + 1) // 8]))]
         for eighths in (3, 6)
     )
-    if later >= earlier > 0:
-        return math.inf
-    return reach * (6 + 3 * later / max(1, earlier - later)) / 8
+    if len(later) == 0:
+        return reach * 6 / 8
+    shrunk = (int(earlier.sum()) - int(later.sum())) / max(len(earlier), len(later))
+    pace = shrunk * 8 / 3 - width / ROUNDING_SHARE
+    return reach * (6 / 8 + int(later.max()) / pace) if pace > 0 else math.inf
 
 
 def _carried_up(tables: list[Table], low: int, high: int, chain: Band, bounds: Bounds) -> Table:

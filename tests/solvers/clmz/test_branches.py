@@ -129,6 +129,18 @@ def test_a_window_that_is_dense_from_far_below_is_settled_by_a_probe():
         assert value <= instance.items[sums.recover(value)].sum() <= value + sums.error
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_one_probe_tells_gaps_that_stay_open_from_gaps_that_close(seed):
+    def stats(**shape):
+        return checked(generate("shape", eps=1e-5, seed=seed, **shape), 1e-5).stats
+
+    staying = stats(step=1.1, noise=0.01, octaves=5, depth=490, crowd=7.5)
+    assert (staying["probes"], staying["dense_windows"]) == (1, 0)
+    closing = stats(step=4, noise=0.25, octaves=6.66, depth=5, crowd=2500)
+    assert closing["probes"] > 1
+    assert closing["dense_windows"] > 0
+
+
 def test_partition_on_a_lattice_leaves_nothing_to_chance():
     assert solved("lattice", 3e-6).stats["colour_coding_rounds"] == 0
 
