@@ -34,7 +34,8 @@ def best_layout(window: Window, risk: float | None, whole_width: int) -> Layout:
 
     def weighed_cost(one: Layout) -> float:
         if one.groups > 1:
-            return one.cost
+            # Groups whose cap is the whole window leave the sweeps as long as they were.
+            return one.cost * (_OUTRUN if one.span >= one.blocks else 1)
         return one.cost * (_WORTHWHILE_SAVING if one.cost < _COSTLY * crowd.top else _OUTRUN)
 
     return min(layouts, key=weighed_cost)

@@ -124,8 +124,15 @@ def test_a_forced_kernel_does_the_work(kernel):
         solve([3, 5, 9], 10, solver="clmz", kernel=kernel.upper())
 
 
+def test_groups_that_cap_nothing_do_not_displace_a_lone_block():
+    instance = generate("shape", eps=1e-5, depth=95, step=1.48, noise=0.119, heavy=1, octaves=8)
+    stats = solve(instance.items, instance.target, solver="clmz", eps=1e-5).stats
+    assert stats["repeatable_items"] > 0
+    assert stats["colour_coding_rounds"] == 0
+
+
 def test_a_costly_window_takes_groups_for_a_small_predicted_saving(monkeypatch):
-    shape = {"depth": 95, "step": 1.48, "noise": 0.119, "heavy": 1, "octaves": 8}
+    shape = {"depth": 160, "step": 1.48, "noise": 0.08, "heavy": 1, "octaves": 8}
     instance = generate("shape", eps=1e-5, **shape)
 
     def work():
