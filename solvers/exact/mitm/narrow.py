@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from solvers.kernels import pages
 from solvers.kernels.compiled import kernel, subroutine
 from solvers.problem import Int64Array, IntegerArray
 
@@ -18,7 +19,7 @@ def _distinct_sums(items: Int64Array, target: int) -> Int64Array:
     sums, count = np.array([0, _END]), 1
     for item in items:
         fitting = np.searchsorted(sums[:count], target - item, side="right")
-        merged = np.empty(min(count + fitting, target + 1) + 1, np.int64)
+        merged = pages.empty(min(count + fitting, target + 1) + 1, np.int64)
         i = j = size = 0
         while j < fitting:
             old, new = sums[i], sums[j] + item

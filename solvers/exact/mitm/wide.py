@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from solvers.kernels import pages
 from solvers.kernels.compiled import kernel, subroutine
 from solvers.kernels.half_sums import LIMB_BITS, limb_count
 from solvers.problem import Int64Array, IntegerArray
@@ -51,7 +52,7 @@ def _copy(a: Int64Array, i: int, out: Int64Array, k: int) -> None:
 def _distinct_sums(items: Int64Array, target: Int64Array) -> Int64Array:
     sums, new = np.zeros_like(target), np.zeros_like(target)
     for item in range(len(items)):
-        merged = np.empty((2 * len(sums), sums.shape[1]), np.int64)
+        merged = pages.empty((2 * len(sums), sums.shape[1]), np.int64)
         i = size = 0
         for j in range(len(sums) + 1):
             _add(sums, min(j, len(sums) - 1), items, item, new)

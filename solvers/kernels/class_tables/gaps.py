@@ -15,6 +15,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from solvers.kernels import pages
 from solvers.kernels.any_size import any_size_kernel
 from solvers.kernels.sumsets.runs import INTS, RUNS, SETS, Runs, Sets
 from solvers.kernels.sumsets.search import parts_of
@@ -56,7 +57,7 @@ class Gaps:
 
 @any_size_kernel(f"{SETS}({RUNS}, {INTS}, int64)")
 def _fill(runs: Runs, offsets: Int64Array, gap: int) -> tuple[Runs, Int64Array]:
-    out, ends, count = np.empty(runs.shape, runs.dtype), np.zeros(len(offsets), np.int64), 0
+    out, ends, count = pages.empty(runs.shape, runs.dtype), np.zeros(len(offsets), np.int64), 0
     for index in range(len(offsets) - 1):
         end = -2
         for row in range(offsets[index], offsets[index + 1]):

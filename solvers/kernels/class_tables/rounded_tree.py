@@ -18,6 +18,7 @@ from functools import partial
 
 import numpy as np
 
+from solvers.kernels import pages
 from solvers.kernels.any_size import any_size_kernel, any_size_subroutine
 from solvers.kernels.class_tables.adding import sums_in_pieces
 from solvers.kernels.class_tables.levels import Levels, NewLevel, evenly_placed, parts_in
@@ -179,7 +180,7 @@ def _extent(runs: Runs, high: int, unit: int) -> tuple[int, int, int]:
 def _plan(
     runs: Runs, offsets: Int64Array, top: int, flat: int, precision: int, packed: bool
 ) -> IntegerArray:
-    plan, used = np.empty(_COLUMNS * len(offsets), runs.dtype), 0
+    plan, used = pages.empty(_COLUMNS * len(offsets), runs.dtype), 0
     for node in range(len(offsets) // 2):
         a, b = _children(runs, offsets, node)
         last = min(top, a[-1, 1] + b[-1, 1])
@@ -216,7 +217,7 @@ def _plan(
 def _encode(
     runs: Runs, offsets: Int64Array, plan: IntegerArray, rows: int
 ) -> tuple[Runs, Int64Array]:
-    codes, ends, used = np.empty((rows, 2), runs.dtype), np.zeros(2 * len(plan) + 1, np.int64), 0
+    codes, ends, used = pages.empty((rows, 2), runs.dtype), np.zeros(2 * len(plan) + 1, np.int64), 0
     for side in range(2 * len(plan)):
         addition = plan[side // 2]
         high, grid, unit = addition[_HIGH], addition[_GRID], addition[_UNIT]

@@ -9,6 +9,7 @@ from collections import Counter
 import numpy as np
 from numpy.typing import NDArray
 
+from solvers.kernels import pages
 from solvers.kernels.compiled import kernel, subroutine
 from solvers.kernels.relaxed.table import add_to_sparse, is_sparse, table_bytes
 from solvers.limits import require_memory
@@ -96,7 +97,7 @@ def first_tables(columns: int) -> Int64Array:
 
     Column k + 1 is bucket k. Row 0 holds its least sum and row 1 its greatest, as offsets.
     """
-    tables = np.empty((2, 2, columns), np.int64)
+    tables = pages.empty((2, 2, columns), np.int64)
     for column in range(columns):
         for turn in range(2):
             tables[turn, 0, column], tables[turn, 1, column] = _EMPTY, -_EMPTY

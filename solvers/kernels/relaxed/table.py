@@ -10,6 +10,7 @@ enclose s + x at least as tightly. So the error does not grow with the number of
 
 import numpy as np
 
+from solvers.kernels import pages
 from solvers.kernels.compiled import kernel, subroutine
 from solvers.problem import Int64Array, IntegerArray
 
@@ -109,7 +110,7 @@ def _add_batch(
 
 @subroutine
 def _stored_sums(table: Int64Array, start: int, stop: int, ceiling: int, width: int) -> Int64Array:
-    sums, count = np.empty(2 * max(0, stop - start), np.int64), 0
+    sums, count = pages.empty(2 * max(0, stop - start), np.int64), 0
     for column in range(start, stop):
         least, greatest = table[0, column] + (column - 1) * width, table[1, column] + column * width
         if least <= min(greatest, ceiling):
@@ -130,7 +131,7 @@ def dense_sums(items: Int64Array, floor: int, ceiling: int, width: int) -> tuple
     starts[count] = max(0, floor) // width + 1
     for i in range(count - 1, -1, -1):
         starts[i] = max(1, starts[i + 1] - items[i] // width - 1)
-    tables = np.empty((2, 2, columns), np.int64)
+    tables = pages.empty((2, 2, columns), np.int64)
     for side in range(2):
         tables[side, 0, 0], tables[side, 1, 0] = width, -1
     tables[0, 0, 1], tables[0, 1, 1] = 0, -width

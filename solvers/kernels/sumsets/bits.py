@@ -5,6 +5,7 @@ Bit i of word `PAD` + w stands for the value 32 w + i.
 
 import numpy as np
 
+from solvers.kernels import pages
 from solvers.kernels.compiled import inlined, subroutine
 from solvers.kernels.lanes import (
     LANES,
@@ -91,7 +92,7 @@ def _previous(words: Words, value: int) -> int:
 def _to_stretches(words: Words, top: int, step: int, limit: int) -> tuple[Int64Array, int]:
     """The members up to `top`, joined where at most `step` apart; a count of 0 if over `limit`."""
     room = min(limit, top // (step + 1) + 1) + 2 * WIDE_LANES
-    ends = np.empty(2 * room, np.int64)
+    ends = pages.empty(2 * room, np.int64)
     count, first = 0, _next(words, 0, top)
     while first <= top:
         if count == limit:

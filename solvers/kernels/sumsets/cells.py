@@ -7,6 +7,7 @@ cell has `step` as its least offset and -1 as its greatest. For kernels.
 import numpy as np
 from numpy.typing import NDArray
 
+from solvers.kernels import pages
 from solvers.kernels.compiled import subroutine
 from solvers.kernels.lanes import (
     SHORT_LANES,
@@ -76,7 +77,7 @@ def _to_stretches(
     lows: Offsets, highs: Offsets, top: int, step: int, limit: int
 ) -> tuple[Int64Array, int]:
     room = min(limit, top // step + 1) + 2 * WIDE_LANES
-    ends = np.empty(2 * room, np.int64)
+    ends = pages.empty(2 * room, np.int64)
     count, end = 0, -step - 1
     for cell in range(top // step + 1):
         low, high = lows[np.uint64(_PAD + cell)], highs[np.uint64(_PAD + cell)]

@@ -67,6 +67,11 @@ def transform_cost(length: int) -> float:
     return _layouts()[length][0] if length <= LONGEST else float(length)
 
 
+def best_row(length: int) -> int:
+    """The length of the transform's rows, for a fast length."""
+    return _layouts()[length][1]
+
+
 def is_fast(length: int) -> bool:
     return length in _layouts()
 
@@ -74,12 +79,6 @@ def is_fast(length: int) -> bool:
 def same_set(a: Runs, b: Runs) -> bool:
     """Doubling a set saves one transform of the three."""
     return len(a) == len(b) and a[-1, 1] == b[-1, 1] and np.array_equal(a, b)
-
-
-def multiply(a: Words, b: Words, length: int, threads: int) -> None:
-    """The cyclic product, for a fast length. It replaces `a`."""
-    row = _layouts()[length][1]
-    transform.multiply_cyclic(a, b, row, length // row, threads)
 
 
 def folded_sum_counts(
@@ -96,7 +95,8 @@ def folded_sum_counts(
     if not same_set(a, b):
         other = scratch.zeros(1, length)
         fold(b, modulus, other)
-    multiply(counts, other, length, threads)
+    row = best_row(length)
+    transform.multiply_cyclic(counts, other, row, length // row, threads)
     if length != modulus:
         counts[:modulus] += counts[modulus : 2 * modulus]
     if _total(counts[:modulus]) != element_count(a) * element_count(b):

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from solvers.kernels import pages
 from solvers.kernels.any_size import any_size_subroutine
 from solvers.kernels.compiled import inlined
 from solvers.kernels.lanes import trailing_zeros
@@ -11,7 +12,7 @@ from solvers.problem import Int64Array, IntegerArray
 @any_size_subroutine
 def with_room(edges: IntegerArray, used: int, needed: int) -> IntegerArray:
     """A longer array that starts with the same `used` entries."""
-    longer = np.empty(2 * needed, edges.dtype)
+    longer = pages.empty(2 * needed, edges.dtype)
     for place in range(used):
         longer[place] = edges[place]
     return longer

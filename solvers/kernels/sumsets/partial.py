@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from solvers.kernels import pages
 from solvers.kernels.any_size import any_size_kernel, any_size_subroutine
 from solvers.kernels.sumsets.costs import WORK_PER_ELEMENT
 from solvers.kernels.sumsets.pairwise import pairwise_sumsets
@@ -62,7 +63,7 @@ def _spaced(runs: Runs, spacing: int, out: Runs) -> int:
 
 @any_size_kernel(f"{SETS}({RUNS}, {INTS}, int64)")
 def _thin(runs: Runs, offsets: Int64Array, quota: int) -> tuple[Runs, Int64Array]:
-    out = np.empty((np.minimum(offsets[1:] - offsets[:-1], quota).sum(), 2), runs.dtype)
+    out = pages.empty((np.minimum(offsets[1:] - offsets[:-1], quota).sum(), 2), runs.dtype)
     out_offsets = np.zeros(len(offsets), np.int64)
     for index in range(len(offsets) - 1):
         whole = runs[offsets[index] : offsets[index + 1]]

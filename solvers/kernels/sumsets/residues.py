@@ -5,12 +5,12 @@ arrays of counts would be read and written all over.
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
 from solvers.errors import LimitError
+from solvers.kernels import pages
 from solvers.kernels.compiled import inlined, kernel
-from solvers.kernels.lanes import LANES, equal_bits, load, masked, repeated, store
-from solvers.kernels.sumsets.convolution import Scratch, advanced, multiply, same_set
+from solvers.kernels.sumsets.bit_product import nonzero_in_product
+from solvers.kernels.sumsets.convolution import Scratch, advanced, same_set
 from solvers.kernels.sumsets.edges import add_bits, close_run, with_room
 from solvers.kernels.sumsets.runs import RUNS, Runs, element_count
 from solvers.kernels.sumsets.transform import PRIME, WORDS, Words
@@ -31,15 +31,16 @@ def sums_among(
     # No sum has more pairs than the smaller set has elements, so no count wraps around to 0.
     if min(element_count(a), element_count(b)) >= PRIME:
         raise LimitError(f"both sets of a sumset have over {PRIME:,} elements; use a larger eps")
-    sides: list[Words] = []
-    for runs in (a,) if same_set(a, b) else (a, b):
-        bits = _no_bits(modulus)
-        _fold(runs, modulus, bits)
-        sides.append(scratch.array(len(sides), modulus))
-        _spread(bits.view(np.uint16), sides[-1])
-    multiply(sides[0], sides[-1], modulus, threads)
-    _gather(sides[0], bits.view(np.uint16))
+    first = _folded(a, modulus)
+    second = first if same_set(a, b) else _folded(b, modulus)
+    bits = nonzero_in_product(first, second, modulus, threads, scratch)
     return _with_bits(candidates, modulus, bits, 2 * max(len(candidates), len(a) + len(b)))
+
+
+def _folded(runs: Runs, modulus: int) -> Words:
+    bits = _no_bits(modulus)
+    _fold(runs, modulus, bits)
+    return bits
 
 
 def _no_bits(modulus: int) -> Words:
@@ -69,21 +70,9 @@ def _fold(runs: Runs, modulus: int, bits: Words) -> bool:
     return True
 
 
-@kernel(f"void(uint16[::1], {WORDS})")
-def _spread(bits: NDArray[np.uint16], counts: Words) -> None:
-    for index in range(len(counts) // LANES):
-        store(counts, index * LANES, masked(bits[index], repeated(1)))
-
-
-@kernel(f"void({WORDS}, uint16[::1])")
-def _gather(counts: Words, bits: NDArray[np.uint16]) -> None:
-    for index in range(len(counts) // LANES):
-        bits[index] = ~equal_bits(load(counts, index * LANES), repeated(0))
-
-
 @kernel(f"{RUNS}({RUNS}, int64, {WORDS}, int64)")
 def _with_bits(candidates: Runs, modulus: int, bits: Words, expected_edges: int) -> Runs:
-    edges = np.empty(expected_edges + 2 * _WORD, np.int64)
+    edges = pages.empty(expected_edges + 2 * _WORD, np.int64)
     used, row, value = 0, 0, candidates[0, 0]
     place = value % modulus
     while True:

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from solvers.kernels import pages
 from solvers.kernels.any_size import any_size_kernel
 from solvers.problem import Int64Array, IntegerArray
 
@@ -141,7 +142,7 @@ def least_from(runs: Runs, low: int) -> int | None:
 
 @any_size_kernel(f"{SETS}({RUNS}, {INTS}, int64)")
 def _coalesce(runs: Runs, offsets: Int64Array, factor: int) -> tuple[Runs, Int64Array]:
-    out = np.empty(runs.shape, runs.dtype)
+    out = pages.empty(runs.shape, runs.dtype)
     out_offsets = np.zeros(len(offsets), np.int64)
     count = halvings = 0
     while factor >> halvings > 1:
@@ -167,7 +168,7 @@ def _coalesce(runs: Runs, offsets: Int64Array, factor: int) -> tuple[Runs, Int64
 
 @any_size_kernel(f"{RUNS}({RUNS}, int64, int64, int64, int64)")
 def _spread(runs: Runs, count: int, factor: int, offset: int, divisor: int) -> Runs:
-    out = np.empty((count, 2), runs.dtype)
+    out = pages.empty((count, 2), runs.dtype)
     count, end = 0, -2
     for row in range(len(runs)):
         for value in range(runs[row, 0], runs[row, 1] + 1):
@@ -181,7 +182,7 @@ def _spread(runs: Runs, count: int, factor: int, offset: int, divisor: int) -> R
 
 @any_size_kernel(f"{RUNS}({RUNS}, int64, int64)")
 def _widen(runs: Runs, factor: int, extra: int) -> Runs:
-    out = np.empty(runs.shape, runs.dtype)
+    out = pages.empty(runs.shape, runs.dtype)
     count, end = 0, -2
     for row in range(len(runs)):
         if runs[row, 0] * factor > end + 1:
@@ -203,10 +204,11 @@ def _element_count(runs: Runs) -> int:
 def _shapes(runs: Runs, offsets: Int64Array) -> FloatArray:
     shapes = np.empty((len(offsets) - 1, 3))
     for index in range(len(shapes)):
-        elements = 0
-        for row in range(offsets[index], offsets[index + 1]):
-            elements += runs[row, 1] - runs[row, 0] + 1
-        shapes[index, 0] = offsets[index + 1] - offsets[index]
+        # Counting from 0 spares each row the check for a negative index.
+        elements, own = 0, runs[offsets[index] : offsets[index + 1]]
+        for row in range(len(own)):
+            elements += own[row, 1] - own[row, 0] + 1
+        shapes[index, 0] = len(own)
         shapes[index, 1] = min(elements, HUGE)
         shapes[index, 2] = min(runs[offsets[index + 1] - 1, 1], HUGE)
     return shapes
@@ -217,7 +219,7 @@ def _take(runs: Runs, offsets: Int64Array, indices: Int64Array) -> tuple[Runs, I
     out_offsets = np.zeros(len(indices) + 1, np.int64)
     for place, index in enumerate(indices):
         out_offsets[place + 1] = out_offsets[place] + offsets[index + 1] - offsets[index]
-    out = np.empty((out_offsets[-1], 2), runs.dtype)
+    out = pages.empty((out_offsets[-1], 2), runs.dtype)
     count = 0
     for index in indices:
         for row in range(offsets[index], offsets[index + 1]):

@@ -14,6 +14,7 @@ import random
 
 import numpy as np
 
+from solvers.kernels import pages
 from solvers.kernels.compiled import kernel
 from solvers.kernels.lanes import LANES, equal_bits, load, masked, repeated, store
 from solvers.kernels.sumsets.convolution import (
@@ -94,7 +95,7 @@ def _settle(
     Return the candidates that stay pending.
     """
     modulus, first_round = len(folded) - LANES, candidates.ctypes.data == pending.ctypes.data
-    edges = np.empty(2 * len(pending) + 4 * LANES, np.int64)
+    edges = pages.empty(2 * len(pending) + 4 * LANES, np.int64)
     used = place = value = owner = owner_index = row = 0
     while True:
         # Growing the array is kept out of the inner loop, which it would slow severalfold.
@@ -125,7 +126,7 @@ def _settle(
 
 @kernel(f"{RUNS}({RUNS}, {WORDS})")
 def _with_pairs(candidates: Runs, pair_counts: Words) -> Runs:
-    edges = np.empty(2 * len(candidates) + 4 * LANES, np.int64)
+    edges = pages.empty(2 * len(candidates) + 4 * LANES, np.int64)
     used = index = row = 0
     while True:
         while row < len(candidates):

@@ -10,6 +10,7 @@ and two spare vectors in each.
 
 import numpy as np
 
+from solvers.kernels import pages
 from solvers.kernels.compiled import inlined, subroutine
 from solvers.kernels.lanes import (
     WIDE_LANES,
@@ -41,7 +42,7 @@ _DROPPED_SHARE = 8
 @subroutine
 def with_room(count: int) -> Int64Array:
     """An array for what an item can make of so many stretches."""
-    return np.empty(4 * count + SPARE, np.int64)
+    return pages.empty(4 * count + SPARE, np.int64)
 
 
 @subroutine

@@ -16,6 +16,7 @@ import functools
 import numpy as np
 from numpy.typing import NDArray
 
+from solvers.kernels import pages
 from solvers.kernels.compiled import inlined, kernel, subroutine
 from solvers.kernels.lanes import (
     LANES,
@@ -50,8 +51,15 @@ def multiply_cyclic(a: Words, b: Words, row: int, rows: int, threads: int = 1) -
     Entries are below the prime, before and after. Both arrays have `LANES` entries to spare, and
     they may be one array, which is then squared.
     """
+    multiply_block(a, b, row, rows, 0, 1, threads)
+
+
+def multiply_block(
+    a: Words, b: Words, row: int, rows: int, block: int, blocks: int, threads: int
+) -> None:
+    """The same for the factors' remainders in one of so many blocks. Those may be under 8p."""
     scale = 2**32 * pow(rows, -1, PRIME) % PRIME
-    _multiply_block(a, b, 0, row, rows, 0, _root_table(max(rows, 2**12)), scale, threads)
+    _multiply_block(a, b, 0, row, rows // blocks, block, root_table(rows), scale, threads)
 
 
 def _multiply_block(
@@ -80,11 +88,11 @@ def _multiply_block(
         (0, 1),
         2 if in_threads else 1,
     )
-    _join_two(a, start, half, block, roots)
+    join_two(a, start, start + half, half, block, roots)
 
 
 @functools.lru_cache(maxsize=24)
-def _root_table(rows: int) -> Words:
+def root_table(rows: int) -> Words:
     """Four entries for each block: its root and the inverse, each with its quotient for `_times`.
 
     Block j stands for a remainder by x^2h - w^2, where w is its root. It splits into blocks 2j and
@@ -143,10 +151,11 @@ def _split_in_two(data: Words, start: int, half: int, block: int, roots: Words) 
         store(data, i + half, y)
 
 
-@kernel(f"void({WORDS}, int64, int64, int64, {WORDS})")
-def _join_two(data: Words, start: int, half: int, block: int, roots: Words) -> None:
+@kernel(f"void({WORDS}, int64, int64, int64, int64, {WORDS})")
+def join_two(data: Words, start: int, stop: int, half: int, block: int, roots: Words) -> None:
+    """Undo a block's split, for the entries from `start` to `stop` and those `half` above them."""
     root = _root(roots, 4 * block + 2)
-    for i in range(start, start + half, LANES):
+    for i in range(start, stop, LANES):
         x, y = _sum_and_difference(load(data, i), load(data, i + half))
         store(data, i, _under(x, 1))
         store(data, i + half, _under(_times(y, root), 1))
@@ -240,7 +249,8 @@ def _multiply_rows(
 @subroutine
 def aligned_zeros(count: int) -> Words:
     """At least so many, starting on a cache line."""
-    words = np.zeros(count + LANES, np.uint32)
+    words = pages.empty(count + LANES, np.uint32)
+    words[:] = 0
     return words[-words.ctypes.data // 4 % LANES :]
 
 

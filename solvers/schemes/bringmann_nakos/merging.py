@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from solvers.kernels import pages
 from solvers.kernels.any_size import any_size_kernel
 from solvers.kernels.sum_tree import NO_LIMIT, add_pairs, require_room, single_items
 from solvers.kernels.sumsets.costs import FFT_ENTRY
@@ -76,7 +77,7 @@ def _mirrored(
     padded: Runs, offsets: Int64Array, weights: IntegerArray, gap: int
 ) -> tuple[Runs, Int64Array]:
     """Whole sets from their lower halves: a subset's complement has the rest of the weight."""
-    runs, ends = np.empty((2 * len(padded), 2), padded.dtype), np.zeros(len(offsets), np.int64)
+    runs, ends = pages.empty((2 * len(padded), 2), padded.dtype), np.zeros(len(offsets), np.int64)
     for node, weight in enumerate(weights):
         start = stop = ends[node]
         for row in range(offsets[node], offsets[node + 1]):

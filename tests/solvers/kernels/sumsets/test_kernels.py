@@ -10,6 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from solvers.kernels.sumsets import convolution, runs, transform
+from solvers.kernels.sumsets.bit_product import nonzero_in_product
 from solvers.kernels.sumsets.bitset import bitset_sumsets
 from solvers.kernels.sumsets.choice import Adder
 from solvers.kernels.sumsets.dense import dense_sumset
@@ -150,6 +151,20 @@ def test_transform_squares_a_long_array_in_threads(rows, threads):
     transform.multiply_cyclic(a, a, 19, rows, threads)
     direct = np.bincount(np.add.outer(places, places).ravel() % length, minlength=length)
     assert np.array_equal(a[:length], direct)
+
+
+@pytest.mark.parametrize("length", [2**18, 2**19, 3 * 2**17, 3 * 2**18, 45 * 2**13, 45 * 2**14])
+@pytest.mark.parametrize(("squared", "threads"), [(False, 1), (True, 1), (False, 2)])
+def test_a_long_product_of_bits_is_split_into_blocks_and_stays_exact(length, squared, threads):
+    rng = np.random.default_rng(length)
+    # One residue is set in every block, which gives its remainders their largest entries.
+    places = [np.append(rng.choice(length, 300), np.arange(8) * length // 8) for _ in range(2)]
+    bits = [np.isin(np.arange(length + 96), own) for own in places]
+    words = [np.packbits(own, bitorder="little").view(np.uint32) for own in bits]
+    other = 0 if squared else 1
+    product = nonzero_in_product(words[0], words[other], length, threads, convolution.Scratch())
+    found = np.flatnonzero(np.unpackbits(product.view(np.uint8), bitorder="little"))
+    assert np.array_equal(found, np.unique(np.add.outer(places[0], places[other]) % length))
 
 
 def test_transform_lets_go_of_its_arrays_without_the_garbage_collector():
