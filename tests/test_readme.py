@@ -40,16 +40,20 @@ def test_the_findings_give_the_stored_figures_and_no_others(curves, campaign):
         sets = curves[f"most level_elements found on {problem}"]["clmz"].growth(LEVELS)
         return f"{times.slope:.2f} {sets.slope:.2f}"
 
+    def hard(parameter):
+        [series] = (name for name in curves if parameter in name)
+        return curves[series]["clmz"].growth("seconds")
+
     def overtaken(rival):
         return spell_power(crossover(lattice["clmz"], lattice[rival]).size)
 
     lattice, varied = curves["lattice"], curves["multi-scale"]
     growth, last = lattice["clmz"].growth("seconds"), max(varied["clmz"].times)
     lead = varied["clmz"].times[last] / varied["bringmann-nakos"].times[last]
-    [hard] = (one["clmz"].growth("seconds") for name, one in curves.items() if "crowd=2 " in name)
+    partition, subset_sum = hard("crowd=2 "), hard("crowd=40 ")
     expected = [
-        f"{worst('Partition')} {spell_power(hard.sizes[-1])} {hard.slope:.2f}",
-        f"{worst('Subset Sum')} {BUNDLED['bringmann-nakos-weak'].exponent}",
+        f"{worst('Partition')} {spell_power(partition.sizes[-1])} {partition.slope:.2f}",
+        f"{worst('Subset Sum')} {subset_sum.slope:.2f} {BUNDLED['bringmann-nakos-weak'].exponent}",
         f"{growth.slope:.2f} {spell_power(growth.sizes[-1])} {overtaken('kmps')}",
         f"{overtaken('bringmann-nakos')} {lead:.1f} {spell_power(last)}",
         f"{campaign.cases.sum():,}",
@@ -60,12 +64,11 @@ def test_the_findings_give_the_stored_figures_and_no_others(curves, campaign):
 
 def test_no_finding_is_stronger_than_its_verdict(curves, campaign):
     partition, subset_sum, *_ = findings()
-    assert grade(curves["slowest found on Partition"]["clmz"]) == "below 1.5"
-    assert "consistent with" in partition
+    assert grade(curves["slowest found on Partition"]["clmz"]) == "unknown (sizes too small)"
+    assert "too small" in partition
     assert "not shown" in partition
     assert grade(curves["slowest found on Subset Sum"]["clmz"]) == "below 1.5"
-    sets = curves["most level_elements found on Subset Sum"]["clmz"].growth(LEVELS)
-    assert sets.below == 1.5
-    assert "consistent with" in subset_sum
-    assert "do not show" in subset_sum
+    [hard] = (one["clmz"] for name, one in curves.items() if "crowd=40 " in name)
+    assert grade(hard) == "below 1.5"
+    assert "not shown" in subset_sum
     assert not campaign[["violation", "invalid", "error"]].any(axis=None)

@@ -17,7 +17,7 @@ from harness.results.folder import CAMPAIGN, claim
     type=click.Choice(["smoke", "quick", "full"]),
     default="quick",
     show_default=True,
-    help="How much to measure. About half a minute, four minutes or 80 minutes.",
+    help="How much to measure. About half a minute, five minutes or under two hours.",
 )
 @click.option(
     "--out",
