@@ -17,7 +17,7 @@ from harness.results.folder import CAMPAIGN, claim
     type=click.Choice(["smoke", "quick", "full"]),
     default="quick",
     show_default=True,
-    help="How much to measure. About half a minute, five minutes or under two hours.",
+    help="How much to measure. About half a minute, six minutes or under two hours.",
 )
 @click.option(
     "--out",
