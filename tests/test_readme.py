@@ -34,15 +34,16 @@ def findings():
     return section.split("\n- ")[1:]
 
 
+def hard_shape(curves, crowd):
+    [curve] = (one["clmz"] for name, one in curves.items() if f"crowd={crowd} " in name)
+    return curve
+
+
 def test_the_findings_give_the_stored_figures_and_no_others(curves, campaign):
     def worst(problem):
         times = curves[f"slowest found on {problem}"]["clmz"].growth("seconds")
         sets = curves[f"most level_elements found on {problem}"]["clmz"].growth(LEVELS)
         return f"{times.slope:.2f} {sets.slope:.2f}"
-
-    def hard(parameter):
-        [series] = (name for name in curves if parameter in name)
-        return curves[series]["clmz"].growth("seconds")
 
     def overtaken(rival):
         return spell_power(crossover(lattice["clmz"], lattice[rival]).size)
@@ -50,7 +51,7 @@ def test_the_findings_give_the_stored_figures_and_no_others(curves, campaign):
     lattice, varied = curves["lattice"], curves["multi-scale"]
     growth, last = lattice["clmz"].growth("seconds"), max(varied["clmz"].times)
     lead = varied["clmz"].times[last] / varied["bringmann-nakos"].times[last]
-    partition, subset_sum = hard("crowd=2 "), hard("crowd=40 ")
+    partition, subset_sum = (hard_shape(curves, crowd).growth("seconds") for crowd in (2, 40))
     expected = [
         f"{worst('Partition')} {spell_power(partition.sizes[-1])} {partition.slope:.2f}",
         f"{worst('Subset Sum')} {subset_sum.slope:.2f} {BUNDLED['bringmann-nakos-weak'].exponent}",
@@ -68,7 +69,6 @@ def test_no_finding_is_stronger_than_its_verdict(curves, campaign):
     assert "too small" in partition
     assert "not shown" in partition
     assert grade(curves["slowest found on Subset Sum"]["clmz"]) == "below 1.5"
-    [hard] = (one["clmz"] for name, one in curves.items() if "crowd=40 " in name)
-    assert grade(hard) == "below 1.5"
+    assert grade(hard_shape(curves, 40)) == "below 1.5"
     assert "not shown" in subset_sum
     assert not campaign[["violation", "invalid", "error"]].any(axis=None)
