@@ -34,6 +34,7 @@ _SWITCHES: tuple[dict[str, Any], ...] = (
     {"colour_coding": False},
     {"partial_levels": False},
     {"repeatable_items": False},
+    {"selection": False},
     {"sparse_sumset": False},
     {"threads": 2},
 )
@@ -74,7 +75,8 @@ def capped_batch(options: Mapping[str, float], seed: int, index: int) -> list[Ca
     """The least crowds that `clmz` deals into capped groups. A cap that cuts the optimum shows."""
     rng = Random(f"capped {options} {seed} {index}")
     case = one_in_a_crowd(rng, rng.randint(120, 160), rng.randint(12_000, 16_000))
-    return [dataclasses.replace(case, options={"repeatable_items": False, **options})]
+    switches = {"repeatable_items": False, "selection": False}
+    return [dataclasses.replace(case, options={**switches, **options})]
 
 
 def kernels_batch(seed: int, index: int) -> list[Case]:
@@ -104,7 +106,7 @@ def cramped_batch(seed: int, index: int) -> list[Case]:
 def hard_batch(seed: int, index: int) -> list[Case]:
     """Shapes of many octaves on a fine lattice, where `clmz` probes and takes its shortcuts."""
     rng = Random(f"hard {seed} {index}")
-    ranges = {"octaves": (5, 8), "step": (1.3, 4), "depth": (15, 500), "noise": (0.01, 0.3)}
+    ranges = {"octaves": (3, 8), "step": (1.8, 5), "depth": (4, 500), "noise": (0.01, 0.3)}
     shape = {name: log_uniform(rng, *ends) for name, ends in ranges.items()}
     case = shape_case(rng, two_digits(log_uniform(rng, 4e-6, 1e-5)), **shape)
     return [dataclasses.replace(case, options=rng.choice(({}, {}, {"colour_coding": False})))]

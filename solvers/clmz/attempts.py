@@ -11,7 +11,7 @@ from solvers.clmz.blocks import Blocks
 from solvers.clmz.coloured import ColouredGroups, covered_from, sums_with_repeats
 from solvers.clmz.doubling import doubled_table
 from solvers.clmz.groups import group_caps
-from solvers.clmz.layout import best_layout
+from solvers.clmz.layout import best_layout, lone_layout
 from solvers.clmz.leaves import single_item_leaves
 from solvers.clmz.predictions import Layout
 from solvers.clmz.record import Run
@@ -38,7 +38,7 @@ def attempt(window: Window, budget: int, run: Run) -> Settled | None:
             return _by_full_colouring(window, colouring, budget, run)
     if run.first_attempt or window.items.values.dtype.hasobject:
         return _by_single_items(window, budget, run)
-    return _by_blocks(window, budget, run)
+    return _by_blocks(window, layout_for(window, run), budget, run)
 
 
 def by_few_rounds(window: Window, run: Run) -> Settled | None:
@@ -58,8 +58,17 @@ def with_repeats(window: Window, run: Run) -> Table | None:
     if len(window.items) == 0:
         return _base(window, 1, window.bounds.width, run)
     budget = budgets.generous_budget(window.bounds.cells, len(window.items))
-    settled = _by_blocks(window, budget, run)
+    settled = _by_blocks(window, layout_for(window, run), budget, run)
     return settled.table if settled and settled.low == 0 else None
+
+
+def by_lone_block(window: Window, run: Run) -> Table | None:
+    """None if the block is over its budget or does not fit in memory."""
+    if len(window.items) == 0:
+        return with_repeats(window, run)
+    budget = budgets.generous_budget(window.bounds.cells, len(window.items))
+    settled = _by_blocks(window, lone_layout(window), budget, run)
+    return settled.table if settled else None
 
 
 def _base(window: Window, nodes: int, width: int, run: Run) -> Table | None:
@@ -92,9 +101,9 @@ def _by_single_items(window: Window, budget: int, run: Run) -> Settled | None:
     return from_root(grow(level, 2, bounds, budget, run), leaves, window, budget, run)
 
 
-def _by_blocks(window: Window, budget: int, run: Run) -> Settled | None:
+def _by_blocks(window: Window, layout: Layout, budget: int, run: Run) -> Settled | None:
     """Swept blocks, in capped groups where those make the levels smaller."""
-    layout, base = layout_for(window, run), None
+    base = None
     # Predictions lean high, so only half is taken as sure.
     tally.forewarn(int(layout.cost / 2))
     if window.singles:
@@ -105,7 +114,7 @@ def _by_blocks(window: Window, budget: int, run: Run) -> Settled | None:
     narrow_budget, budget = budget, int(budget * min(max(1, layout.span), _MOST_SPAN))
     level = blocks.level(bounds, budgets.within_memory(budget, False), run)
     if level is None:
-        may_cut = run.partial_levels and not window.singles
+        may_cut = run.partial_levels and not window.singles and layout.blocks > 1
         return _by_single_items(window, narrow_budget, run) if may_cut else None
     settled = from_root(grow(level, 2, bounds, budget, run), blocks, window, budget, run)
     if settled is not None and not settled.dense and blocks.any_cap_binds(bounds.caps, window):

@@ -44,6 +44,7 @@ class Condensed:
     unpacked: Callable[[Int64Array], Int64Array]
     repeatable_count: int
     bundled_count: int
+    cost: float = 0
 
     def window(self, bounds: Bounds) -> Window:
         """For a tree whose blocks start from sums of the singles."""
@@ -70,7 +71,7 @@ def worthwhile_condensing(band: Band, cost: float, bounds: Bounds, run: Run) -> 
     if run.bundles and (bundled := _condensed(band, None, grids, bounds, run)).bundled_count:
         own = tree_cost(bundled.bundles, replace(bounds, width=bounds.width - loss), run)
         if own < cost:
-            best, cost = bundled, own
+            best, cost = replace(bundled, cost=own), own
     saving = cost - _LEAST_DOUBLING_PER_CELL * bounds.cells
     if not run.repeatable_items or saving <= 0:
         return best
@@ -78,8 +79,8 @@ def worthwhile_condensing(band: Band, cost: float, bounds: Bounds, run: Run) -> 
     if (found := find_repeatable(band, grids, steps)) is None:
         return best
     repeated = _condensed(found.others, found, grids, bounds, run)
-    is_cheaper = len(found.others) == 0 or layout_for(repeated.window(bounds), run).cost < cost
-    return repeated if is_cheaper else best
+    own = layout_for(repeated.window(bounds), run).cost if len(found.others) else 0
+    return replace(repeated, cost=own) if own < cost else best
 
 
 def _condensed(

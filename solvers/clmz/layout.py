@@ -12,6 +12,11 @@ _WORTHWHILE_SAVING = 0.7
 _COSTLY, _OUTRUN = 250, 1.1
 
 
+def lone_layout(window: Window) -> Layout:
+    """One block, without groups."""
+    return predicted_layout(crowd_of(window, 0), 1, 1, window.bounds.most_items)
+
+
 def best_layout(window: Window, risk: float | None, whole_width: int) -> Layout:
     """Powers of two, with at least two blocks unless they start from a base.
 

@@ -15,7 +15,7 @@ from solvers.clmz.condensing import ROUNDING_SHARE
 from solvers.clmz.record import Run
 from solvers.clmz.reduction import Band
 from solvers.clmz.roots import Settled
-from solvers.clmz.table import Table, subset_from
+from solvers.clmz.table import Table, bridged, subset_from
 from solvers.clmz.tree import Bounds
 from solvers.kernels.enumeration import prefix_sums
 from solvers.kernels.sumsets import runs
@@ -59,15 +59,20 @@ def dense_from_below(band: Band, bounds: Bounds, tables_of: TablesOf, run: Run) 
         with run.only_probing():
             tables = tables_of(band.select(~aside), reach, width)
         covered, chain = _covered(tables, bounds.width), band.select(aside)
-        is_long = covered[:, 1] - covered[:, 0] >= chain.items[-1]
-        reaches_top = covered[:, 1] + chain.total >= bounds.top
-        for low, high in covered[is_long & reaches_top][:1].tolist():
+        spanned = bridged(covered, bounds.width + 1)
+        is_long = spanned[:, 1] - spanned[:, 0] >= chain.items[-1]
+        reaches_top = spanned[:, 1] + chain.total >= bounds.top
+        for low, high in spanned[is_long & reaches_top][:1].tolist():
             run.events["dense_windows"] += 1
-            return Settled(_carried_up(tables, low, high, chain, bounds), low, dense=True)
-        gapped = min(1, _MARGIN * _gaps_close_at(covered, reach, width) / bounds.top)
-        if gapped > _LONGEST:
+            table = _carried_up(tables, runs.clipped(covered, low, high), chain, bounds)
+            return Settled(table, low, dense=True)
+        gapped, wide_gapped = (
+            min(1, _MARGIN * _gaps_shrink_to(gap, covered, reach, width) / bounds.top)
+            for gap in (0, bounds.width)
+        )
+        if wide_gapped > _LONGEST:
             break
-        reach = max(2 * reach, min(_FORESIGHT * reach, int(gapped * bounds.top)))
+        reach = max(2 * reach, min(_FORESIGHT * reach, int(wide_gapped * bounds.top)))
     return gapped
 
 
@@ -98,8 +103,8 @@ def _covered(tables: list[Table], width: int) -> Runs:
     return runs.union([np.zeros((1, 2), np.int64), *stretches])
 
 
-def _gaps_close_at(covered: Runs, reach: int, width: int) -> float:
-    """Gaps shrink about evenly as sums grow.
+def _gaps_shrink_to(gap: int, covered: Runs, reach: int, width: int) -> float:
+    """Where they are predicted to. Gaps shrink about evenly as sums grow.
 
     The pace is that of their mean, since a single gap moves only in whole steps of the grid. Items
     that were rounded in proportion to their size add to it, at every reach alike.
@@ -109,18 +114,26 @@ def _gaps_close_at(covered: Runs, reach: int, width: int) -> float:
         gaps[slice(*ends.searchsorted([reach * eighths // 8, reach * (eighths + 1) // 8]))]
         for eighths in (3, 6)
     )
-    if len(later) == 0:
+    if len(later) == 0 or later.max() <= gap:
         return reach * 6 / 8
     shrunk = (int(earlier.sum()) - int(later.sum())) / max(len(earlier), len(later))
     pace = shrunk * 8 / 3 - width / ROUNDING_SHARE
-    return reach * (6 / 8 + int(later.max()) / pace) if pace > 0 else math.inf
+    return reach * (6 / 8 + (int(later.max()) - gap) / pace) if pace > 0 else math.inf
 
 
-def _carried_up(tables: list[Table], low: int, high: int, chain: Band, bounds: Bounds) -> Table:
-    totals = prefix_sums(chain.items)
+def _carried_up(tables: list[Table], stretch: Runs, chain: Band, bounds: Bounds) -> Table:
+    """Each item of the chain adds a copy of as much of the stretch's top as it is long."""
+    totals, high = prefix_sums(chain.items), int(stretch[-1, 1])
 
     def subset(value: int) -> Int64Array:
         count = int(totals.searchsorted(value - high))
         return np.append(chain.positions[:count], subset_from(tables, value - int(totals[count])))
 
-    return Table(np.array([[low, bounds.top]]), 1, bounds.width, subset)
+    starts = stretch[:, 1].searchsorted(high - chain.items, "right")
+    counts = len(stretch) - starts
+    places = np.cumsum(counts) - counts
+    copies = stretch[np.arange(counts.sum()) + np.repeat(starts - places, counts)]
+    copies[places, 0] = np.maximum(copies[places, 0], high - chain.items + 1)
+    copies += np.repeat(totals[1:], counts)[:, None]
+    cells = runs.coarsened(np.concatenate([stretch, copies]), 1)
+    return Table(runs.clipped(cells, 0, bounds.top), 1, bounds.width, subset)

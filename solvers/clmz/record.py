@@ -27,6 +27,8 @@ _EVENTS = (
     "checked_colourings",  # Windows settled by a colouring that was verified,
     "trusted_colourings",  # and by groups or a colouring that hold by probability.
     "capped_groups",  # The groups of those trusted windows.
+    "selections",  # Windows enclosed between a few items' sums and those with repeats,
+    "checked_selections",  # and those that this settled.
     "repeatable_items",  # Items that each shortcut kept out of a tree, over all windows.
     "bundled_items",
     "level_elements",
@@ -60,6 +62,7 @@ class Run:
     failure_probability: float
     repeatable_items: bool
     bundles: bool
+    selection: bool
     # Whether only one subset has to survive the colourings, as in `solve`, or one for every sum.
     one_subset: bool
     # The width of the whole run, which the parts of the items share.

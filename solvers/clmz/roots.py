@@ -1,7 +1,7 @@
 """From a tree's top to a window's table: by the root itself, or by checking it for gaps.
 
-The check accepts gaps of up to the width. `solve` alone could accept nearly twice that, but
-`recover` promises a subset at or above its value, and both run this code.
+Where the sums leave no gap of one width, the table is every value. Gaps of nearly two widths will
+do as well, but then the table has to list the values that lie within a width under some sum.
 """
 
 import time
@@ -17,7 +17,7 @@ from solvers.clmz.record import Run
 from solvers.clmz.reduction import Band
 from solvers.clmz.table import Table
 from solvers.clmz.tree import Bounds, Level, step, trace
-from solvers.kernels.sumsets.gaps import gapless_from
+from solvers.kernels.sumsets.gaps import gapless_from, listed_below_sums
 from solvers.kernels.sumsets.runs import Sets
 from solvers.kernels.sumsets.search import split_sums
 from solvers.problem import Int64Array, IntegerArray
@@ -101,16 +101,21 @@ def _if_dense(
 
     That holds whatever was cut.
     """
-    bounds = window.bounds
+    bounds, grid, (a, b) = window.bounds, level.grid, (level.sets[0], level.sets[1])
     started = time.perf_counter()
-    top = bounds.top // level.grid
-    slack = min(top, (bounds.width - level.error) // level.grid)
+    top = bounds.top // grid
+    slack = min(top, (bounds.width - level.error) // grid)
     per_cell = _FIRST_GAP_CHECK_WORK_PER_CELL if run.first_attempt else _GAP_CHECK_WORK_PER_CELL
     work_limit = per_cell * (bounds.cells + budget)
-    low, work = gapless_from(level.sets[0], level.sets[1], top, slack, work_limit)
+    low, work = gapless_from(a, b, top, slack, work_limit)
     run.adder.work["gap_check"] += work
+    cells, size, width = np.array([[low, top]]), 1, level.error + slack * grid
+    if not is_progress(low, top) and (widest := (bounds.width + 1) // grid):
+        cells, size, work = listed_below_sums(a, b, top, slack, widest, work_limit)
+        run.adder.work["gap_check"] += work
+        low, width = int(cells[0, 0]) * size if len(cells) else top + 1, bounds.width
     dense = is_progress(low, top)
-    # The stretch is one run, which stands for as many values as the window has cells.
+    # The stretch stands for as many values as the window has cells.
     stretch = Sets.of(np.array([[0, (top - low) // (slack + 1)]])) if dense else None
     run.log_level(level.height + 1, 1, stretch, budget, True, time.perf_counter() - started)
     if not dense:
@@ -118,12 +123,10 @@ def _if_dense(
     run.events["dense_windows"] += 1
 
     def subset_near(cell: int) -> Int64Array:
-        return _positions_behind(level, split_sums(level.sets, np.array([cell]), slack), bottom)
+        parts = split_sums(level.sets, np.array([cell * size]), slack)
+        return _positions_behind(level, parts, bottom)
 
-    width = level.error + slack * level.grid
-    return Settled(
-        Table(np.array([[low, top]]), level.grid, width, subset_near), low * level.grid, True
-    )
+    return Settled(Table(cells, size * grid, width, subset_near), low * grid, True)
 
 
 def is_progress(low: int, top: int) -> bool:

@@ -30,6 +30,7 @@ def solve(
     repeatable_items: bool = True,
     kernel: str | None = None,
     bundles: bool = True,
+    selection: bool = True,
 ) -> Answer:
     """Return a subset with (1 - eps) OPT <= total <= (1 + eps) t.
 
@@ -40,7 +41,7 @@ def solve(
     A forced `kernel` gives way where it would cost 10^7 units of work more than the cheapest.
     """
     options = (sparse_sumset, partial_levels, colour_coding, failure_probability, threads)
-    run = _new_run(problem.seed, True, *options, repeatable_items, kernel, bundles)
+    run = _new_run(problem.seed, True, *options, repeatable_items, kernel, bundles, selection)
     sums = _approximate(problem.items, problem.target, allowed_loss(problem), run)
     upper_bound = sums.largest + sums.width if run.certain else problem.target
     return Answer(sums.subset(sums.largest), upper_bound, sums.stats)
@@ -112,12 +113,14 @@ def _new_run(
     repeatable_items: Any,
     kernel: Any,
     bundles: Any,
+    selection: Any,
 ) -> Run:
     switches = {
         "sparse_sumset": sparse_sumset,
         "partial_levels": partial_levels,
         "repeatable_items": repeatable_items,
         "bundles": bundles,
+        "selection": selection,
     }
     for name, value in switches.items():
         if not isinstance(value, bool):
@@ -138,5 +141,5 @@ def _new_run(
     adder = Adder(sparse_sumset, int(threads), forced=forced)
     rng = np.random.default_rng(seed)
     risk = float(failure_probability)
-    shortcuts = repeatable_items, bundles
+    shortcuts = repeatable_items, bundles, selection
     return Run(rng, adder, partial_levels, colour_coding, risk, *shortcuts, one_subset)

@@ -22,6 +22,11 @@ class MisjudgedError(Exception):
     """The sums lie far closer than the trial found, so the window should be planned again."""
 
 
+def least_spacing(run: Run) -> int:
+    """Twice the width of the whole run, since closer sums would pass the gap check."""
+    return 2 * (run.width + 1)
+
+
 def most_item_work(span: int, bounds: Bounds, run: Run) -> float:
     """What adding an item to sums over that span may take before the trial counts as wrong."""
     if bounds.spacing < _MISJUDGED * (run.width + 1):
@@ -30,12 +35,11 @@ def most_item_work(span: int, bounds: Bounds, run: Run) -> float:
 
 
 def trial_spacing(window: Window, run: Run) -> int:
-    """At least the width of the whole run, since closer sums would pass the gap check."""
     items = window.items
     highest = min(window.bounds.top // (_LEAST_DEPTH * items.unit), int(items.values[-1]))
     small = int(items.values.searchsorted(highest, "right"))
     if small < 4 * _ITEMS or items.values.dtype.hasobject:
-        return run.width + 1
+        return least_spacing(run)
     sample = items.values[np.arange(_ITEMS) * small // _ITEMS]
     factor = run.width // (8 * items.unit) + 1
     last_cell = _ITEMS_IN_A_SUM * int(sample[_ITEMS // 2]) // factor
@@ -43,8 +47,9 @@ def trial_spacing(window: Window, run: Run) -> int:
     sums, work = swept_sums(sample, np.array([0, _ITEMS]), last_cell, factor, limit)
     run.adder.work["sweep"] += int(costs.STRETCH * work)
     if sums is None:
-        return run.width + 1
+        return least_spacing(run)
     distances = np.sort(np.diff(sums.runs[len(sums.runs) // 2 :, 0]))
     # The mean of the closer half leaves out the wide gaps between different counts of items.
     closer = distances[: len(distances) // 2]
-    return max(run.width + 1, int(closer.sum()) * factor * items.unit // max(1, len(closer)))
+    mean = int(closer.sum()) * factor * items.unit // max(1, len(closer))
+    return max(least_spacing(run), mean)

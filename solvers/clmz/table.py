@@ -44,6 +44,25 @@ class Table:
         first, last = -((self.offset - low) // self.grid), (high - self.offset) // self.grid
         return replace(self, cells=runs.clipped(self.cells, first, last))
 
+    def widened(self, width: int) -> "Table":
+        """With every value under a stored one whose subset that greater width lets it share."""
+        cells = self.cells.copy()
+        cells[:, 0] = np.maximum(0, cells[:, 0] - (width - self.width) // self.grid)
+
+        def subset(cell: int) -> Int64Array:
+            return subset_from([self], self.offset + self.grid * cell)
+
+        return replace(self, cells=runs.coarsened(cells, 1), width=width, subset=subset)
+
+    def dense_from(self, top: int) -> int:
+        """From there up to `top`, every number has a stored value within the width under it."""
+        if self.largest + self.width < top:
+            return top + 1
+        if self.grid > self.width + 1:
+            return self.largest
+        stretches = bridged(self.cells, (self.width + 1) // self.grid)
+        return self.offset + self.grid * int(stretches[-1, 0])
+
     def mirrored(self, positions: Int64Array, total: int) -> "Table":
         """The table of the complements within `positions`, whose items add up to `total`.
 
@@ -66,6 +85,12 @@ class Table:
 
 
 EMPTY_SUM = Table(np.zeros((1, 2), np.int64), 1, 0, lambda _: np.arange(0))
+
+
+def bridged(cells: Runs, widest: int) -> Runs:
+    """The stretches in which any `widest` consecutive values hold one of the cells."""
+    apart = cells[1:, 0] - cells[:-1, 1] > widest
+    return np.stack([cells[np.append(True, apart), 0], cells[np.append(apart, True), 1]], axis=1)
 
 
 def subset_from(tables: Sequence[Table], value: int) -> Int64Array:

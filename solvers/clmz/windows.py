@@ -7,13 +7,15 @@ from enum import Flag, auto
 import numpy as np
 
 from solvers.clmz import attempts, budgets, splitting
-from solvers.clmz.condensing import worthwhile_condensing
+from solvers.clmz.condensing import Condensed, worthwhile_condensing
+from solvers.clmz.enclosing import enclosed, strays_apart, worthwhile_selection
 from solvers.clmz.merging import merged_parts
 from solvers.clmz.probing import dense_from_below
 from solvers.clmz.record import Run
 from solvers.clmz.reduction import Band, scaled, size_classes, without_surplus
 from solvers.clmz.roots import Settled, Window
-from solvers.clmz.spacing import MisjudgedError, trial_spacing
+from solvers.clmz.selecting import Selection
+from solvers.clmz.spacing import MisjudgedError, least_spacing, trial_spacing
 from solvers.clmz.table import EMPTY_SUM, Table
 from solvers.clmz.tree import Bounds
 from solvers.errors import LimitError
@@ -21,6 +23,10 @@ from solvers.problem import IntegerArray
 
 # A window is probed if its tree is predicted to cost this much for each cell.
 _WORTH_A_PROBE = 100
+# Predictions lean lower for long sweeps than for sums with repeats, by this factor.
+_SWEEPS_OUTRUN = 1.2
+# The costs of a few strays and of the other items, by which they share the width.
+_STRAYS_TO_OTHERS = (1, 4096)
 
 
 class Untried(Flag):
@@ -33,8 +39,9 @@ class Untried(Flag):
     SAMPLE = auto()
     PROBE = auto()
     CONDENSING = auto()
+    SELECTION = auto()
     SPLIT = auto()
-    ALL = SAMPLE | PROBE | CONDENSING | SPLIT
+    ALL = SAMPLE | PROBE | CONDENSING | SELECTION | SPLIT
 
 
 def band_tables(
@@ -92,7 +99,7 @@ def _settle(window: Window, band: Band, run: Run, untried: Untried) -> tuple[lis
         return planned_for(trial_spacing(window, run))
     except MisjudgedError:
         run.events["budget_raises"] += 1
-        return planned_for(run.width + 1)
+        return planned_for(least_spacing(run))
 
 
 def _by_plan(window: Window, band: Band, run: Run, untried: Untried) -> tuple[list[Table], int]:
@@ -105,7 +112,16 @@ def _by_plan(window: Window, band: Band, run: Run, untried: Untried) -> tuple[li
     bounds = replace(bounds, gapped=probed)
     window = replace(window, bounds=bounds)
     run.place, untried = (*place, 1), untried & ~Untried.PROBE
-    if window.depth > 1 and (tables := _by_condensing(band, cost, bounds, run, untried)):
+    may_shorten = window.depth > 1 and run.colour_coding != "always"
+    may_condense = may_shorten and Untried.CONDENSING in untried
+    fewer = worthwhile_condensing(band, cost, bounds, run) if may_condense else None
+    may_select = may_shorten and run.selection and cost > 0 and Untried.SELECTION in untried
+    to_beat = (fewer.cost if fewer else cost) * (1 if fewer and fewer.singles else _SWEEPS_OUTRUN)
+    if may_select and (few := worthwhile_selection(band, window, to_beat, run)):
+        if found := _by_selection(few, window, band, run, untried):
+            return found
+        untried &= ~Untried.SELECTION
+    if fewer and (tables := _by_condensing(fewer, bounds, run, untried)):
         return tables, 0
     if settled := attempts.by_few_rounds(window, run):
         return [settled.table], settled.low
@@ -144,15 +160,20 @@ def _by_probing(
     return 1
 
 
+def _by_selection(
+    few: Selection, window: Window, band: Band, run: Run, untried: Untried
+) -> tuple[list[Table], int] | None:
+    if Untried.SPLIT in untried and (parts := strays_apart(band, few, window.bounds.top)):
+        untried &= ~(Untried.SAMPLE | Untried.SPLIT)
+        return _part_by_part(parts, window.bounds, run, untried, _STRAYS_TO_OTHERS), 0
+    settled = enclosed(band, few, window, run)
+    return ([settled.table], settled.low) if settled else None
+
+
 def _by_condensing(
-    band: Band, cost: float, bounds: Bounds, run: Run, untried: Untried
+    fewer: Condensed, bounds: Bounds, run: Run, untried: Untried
 ) -> list[Table] | None:
-    """The window's tables by way of fewer items, if that is predicted to cost less."""
-    if Untried.CONDENSING not in untried or run.colour_coding == "always":
-        return None
-    fewer = worthwhile_condensing(band, cost, bounds, run)
-    if fewer is None:
-        return None
+    """The window's tables by way of fewer items."""
     if fewer.singles:
         table = attempts.with_repeats(fewer.window(bounds), run)
         if table is None:

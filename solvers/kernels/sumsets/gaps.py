@@ -10,13 +10,16 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.kernels.compiled import kernel, subroutine
-from solvers.kernels.sumsets.runs import GOLDEN, HUGE, RUNS, Runs
+from solvers.kernels.compiled import inlined, kernel, subroutine
+from solvers.kernels.sumsets.edges import with_room
+from solvers.kernels.sumsets.runs import GOLDEN, HUGE, INTS, RUNS, Runs, clipped
 from solvers.kernels.sumsets.search import walk
+from solvers.problem import Int64Array
 
 _LEAST_BLOCK = 2**14
 _HEAD_START = 1 / 8
 _CELLS_PER_SLACK = (3, 12)
+_UNLISTED = -1
 
 
 def gapless_from(a: Runs, b: Runs, top: int, slack: int, work_limit: int) -> tuple[int, int]:
@@ -34,11 +37,30 @@ def gapless_from(a: Runs, b: Runs, top: int, slack: int, work_limit: int) -> tup
         stretch = ((slack + 2) >> cell_bits) - 1
         last_cell = ((low + slack) >> cell_bits) - 1
         allowed = min(work_limit, HUGE) * low // (top + 1)
-        blank, spent = _highest_blank(a, b, last_cell, cell_bits, stretch, allowed)
+        blank, spent, _ = _highest_blank(a, b, last_cell, cell_bits, stretch, allowed, _UNLISTED)
         low, work = min(low, (blank << cell_bits) + 1 if blank >= 0 else 0), work + spent
         if low == 0:
             break
     return low, work
+
+
+def listed_below_sums(
+    a: Runs, b: Runs, top: int, slack: int, widest: int, work_limit: int
+) -> tuple[Runs, int, int]:
+    """Return some cells, their size and the work done. The sums may lie `slack` + `widest` apart.
+
+    The first value v of each cell has a sum in [v, v + slack]. From the least of those values up to
+    `top`, any `widest` consecutive values hold one. There may be none.
+    """
+    if len(a) < len(b):
+        a, b = b, a
+    slack, widest = min(slack, top), min(widest, top + 1)
+    cell_bits = _cell_bits(min(slack, widest - 1), _CELLS_PER_SLACK[-1])
+    under, top_cell = ((slack + 1) >> cell_bits) - 1, top >> cell_bits
+    stretch, allowed = under + (widest >> cell_bits), min(work_limit, HUGE)
+    _, work, edges = _highest_blank(a, b, top_cell + under, cell_bits, stretch, allowed, under)
+    cells = np.ascontiguousarray(edges[::-1]).reshape(-1, 2)
+    return clipped(cells, 0, top_cell), 1 << cell_bits, work
 
 
 def _cell_bits(slack: int, cells: int) -> int:
@@ -80,17 +102,31 @@ def _search(a: Runs, b: Runs, j: int, low: int, high: int) -> tuple[int, int]:
     return (-1 if i == len(a) or k < 0 else a[i, 0] + b[k, 0]), work
 
 
-@kernel(f"UniTuple(int64, 2)({RUNS}, {RUNS}, int64, int64, int64, int64)")
+@inlined
+def _listed(edges: Int64Array, used: int, first: int, last: int) -> int:
+    """Add a run under the others, last cell first. Returns the new number of edges."""
+    if used == 0 or last + 1 < edges[used - 1]:
+        edges[used] = last
+        used += 2
+    edges[used - 1] = first
+    return used
+
+
+@kernel(f"Tuple((int64, int64, {INTS}))({RUNS}, {RUNS}, int64, int64, int64, int64, int64)")
 def _highest_blank(
-    a: Runs, b: Runs, last_cell: int, cell_bits: int, stretch: int, work_limit: int
-) -> tuple[int, int]:
-    """The highest cell that starts `stretch` cells in which no sum was found, or -1."""
+    a: Runs, b: Runs, last_cell: int, cell_bits: int, stretch: int, work_limit: int, under: int
+) -> tuple[int, int, Int64Array]:
+    """The highest cell that starts `stretch` cells in which no sum was found, or -1; and the work.
+
+    Unless `_UNLISTED`, it also lists each cell found above that one, with so many `under` it.
+    """
     cells_per_run = max(1, (a[-1, 1] >> cell_bits) // len(a))
     block = min(max(_LEAST_BLOCK, 128 * min(cells_per_run, 2**17)), last_cell + 1)
     # A search costs about cells_per_run steps, so mark until blank stretches are as rare as that.
     marks_per_cell = math.log(4.0 * cells_per_run) / stretch
     marks = np.zeros(block, np.uint8)
-    work = blanks = 0
+    edges = np.empty(0, np.int64)
+    work = blanks = used = 0
     place = 0.0
     end = last_cell + 1
     while end > 0:
@@ -108,11 +144,15 @@ def _highest_blank(
                 marks, a, b[first + int(place * choices)], low, high, cell_bits
             )
         work += made + end - start
+        if under != _UNLISTED and len(edges) < used + 2 * block + 2:
+            edges = with_room(edges, used, 2 * (used + block + 1))
 
         # `blanks` counts the blank cells from `end` up.
         while end > start:
             end -= 1
             blanks = (blanks + 1) * (1 - marks[np.uint64(end - start)])
+            if under != _UNLISTED and blanks == 0:
+                used = _listed(edges, used, end - under, end)
             if blanks >= stretch:
                 place = (place + GOLDEN) % 1
                 j = min(first + int(place * choices), len(b) - 1)
@@ -122,8 +162,11 @@ def _highest_blank(
                 work += steps
                 # The limit is earned by progress, since a slow check seldom gets far.
                 if found < 0 or work > work_limit * (_HEAD_START + 1 - end / (last_cell + 1)):
-                    return end, work
+                    return end, work, edges[:used]
+                if under != _UNLISTED:
+                    cell = found >> cell_bits
+                    used = _listed(edges, used, cell - under, max(cell, end))
                 # A long run of sums settles every cell down to where it begins.
                 blanks = max(0, (found >> cell_bits) - end)
                 end = min(end, found >> cell_bits)
-    return -1, work
+    return -1, work, edges[:used]

@@ -63,8 +63,18 @@ def swept_sums(
     cap = min((last_cell + 1) * factor - 1, runs.HUGE - 1)
     start = base.stretches(cap, factor) if base else np.zeros((1, 2), np.int64)
     rows = np.array([*(stage for stage in stages if stage[1] < cap), (runs.HUGE, cap)], np.int64)
-    sums, offsets, work = _sweep_blocks(start, items, starts, rows, factor, limit, item_work)
+    sums, offsets, work = _sweep_blocks(
+        start, items, starts, rows, factor, factor, limit, item_work
+    )
     return (Sets(sums, offsets) if offsets[-1] else None), work
+
+
+def swept_stretches(items: Int64Array, cap: int, step: int, limit: int) -> tuple[Runs, int]:
+    """One block's stretches up to `cap`, not rounded, or none if over `limit`; and the work."""
+    start, starts = np.zeros((1, 2), np.int64), np.array([0, len(items)])
+    stages = np.array([[runs.HUGE, min(cap, runs.HUGE - 1)]])
+    found, offsets, work = _sweep_blocks(start, items, starts, stages, step, 1, limit, np.inf)
+    return found[: offsets[-1]], work
 
 
 @subroutine
@@ -175,12 +185,15 @@ def _sweep_from(
     return old[:count], old[len(old) // 2 :][:count], work
 
 
-@kernel(f"Tuple(({RUNS}, {INTS}, int64))({RUNS}, {INTS}, {INTS}, {RUNS}, int64, int64, float64)")
+@kernel(
+    f"Tuple(({RUNS}, {INTS}, int64))({RUNS}, {INTS}, {INTS}, {RUNS}, int64, int64, int64, float64)"
+)
 def _sweep_blocks(
     start: Runs,
     items: Int64Array,
     starts: Int64Array,
     stages: Runs,
+    step: int,
     factor: int,
     limit: int,
     item_work: float,
@@ -193,7 +206,7 @@ def _sweep_blocks(
             start,
             items[starts[index] : starts[index + 1]],
             stages,
-            factor,
+            step,
             allowed,
             item_work,
             0.0,

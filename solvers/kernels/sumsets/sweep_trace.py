@@ -17,6 +17,8 @@ _OVERLAPPING_COUNTS = 4
 _DRIFTS = (0.17, 0.5, 1.5)
 # A narrowed sweep pays if its margin is under one part in so many of its range.
 _NARROW = 8
+# Sums of too few items for that are first sought in two halves of at most this share.
+_UNEVEN_HALF, _FEWEST_HALVED = 0.6, 4
 _LOTS_PER_MARGIN = 3
 _SAMPLED, _LEAST_SAMPLE = 5, 64
 _SHORT_SWEEP = 8
@@ -45,14 +47,14 @@ def _narrowed(
 
 @subroutine
 def _second_part(
-    left: Int64Array, right: Int64Array, low: int, high: int, pace: float, margin: float
+    left: Int64Array, right: Int64Array, low: int, high: int, cap: int, pace: float, margin: float
 ) -> int:
     """A point in a stretch of `right` that a point in one of `left` brings to [low, high].
 
-    It is -1 if the two sweeps, which `pace` and `margin` may narrow, hold no such points.
+    It is -1 if the two sweeps, which `cap`, `pace` and `margin` may narrow, hold no such points.
     """
-    a_firsts, a_lasts, _ = _narrowed(left, high, high - low + 1, pace, margin)
-    b_firsts, b_lasts, _ = _narrowed(right, high, high - low + 1, pace, margin)
+    a_firsts, a_lasts, _ = _narrowed(left, cap, high - low + 1, pace, margin)
+    b_firsts, b_lasts, _ = _narrowed(right, cap, high - low + 1, pace, margin)
     i, j = 0, len(b_firsts) - 1
     while i < len(a_firsts) and j >= 0:
         too_small, too_large = a_lasts[i] + b_lasts[j] < low, a_firsts[i] + b_firsts[j] > high
@@ -71,15 +73,20 @@ def _halves(
     left, right = members[: len(members) // 2], members[len(members) // 2 :]
     if high / least * (largest - least) > _OVERLAPPING_COUNTS * least:
         left, right = members[::2].copy(), members[1::2].copy()
+        if _NARROW * largest / 2 >= high >= _FEWEST_HALVED * least:
+            cap = int(_UNEVEN_HALF * high)
+            part = _second_part(items[left], items[right], low, high, cap, 0.0, np.inf)
+            if part >= 0:
+                return left, right, part
         for drift in _DRIFTS:
             margin = max(drift * np.sqrt(high * largest), largest / 2)
             if _NARROW * margin >= high:
                 break
             pace = high / items[members].sum()
-            part = _second_part(items[left], items[right], low, high, pace, margin)
+            part = _second_part(items[left], items[right], low, high, high, pace, margin)
             if part >= 0 or may_fail:
                 return left, right, part
-    return left, right, _second_part(items[left], items[right], low, high, 0.0, np.inf)
+    return left, right, _second_part(items[left], items[right], low, high, high, 0.0, np.inf)
 
 
 @subroutine

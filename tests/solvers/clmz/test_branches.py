@@ -10,6 +10,8 @@ from solvers import LimitError, approximate_subset_sums, solve
 from solvers.clmz import layout, trace_levels, windows
 from solvers.limits import MEMORY_VARIABLE
 
+NO_SHORTCUTS = {"repeatable_items": False, "bundles": False, "selection": False}
+
 
 def solved(family, eps, n=None, **options):
     return checked(generate(family, n=n, eps=eps), eps, **options)
@@ -30,7 +32,6 @@ def checked(instance, eps, **options):
     [
         ("lattice", 1e-6, "sparse_levels budget_raises sweep_work dense_work bundled_items"),
         ("uniform", 1e-4, "partial_levels dense_windows partial_work gap_check_work"),
-        ("multi-scale-giants", 1e-5, "colour_coding_rounds checked_colourings"),
         ("multi-scale", 1e-4, "class_merges mirrored_classes"),
     ],
 )
@@ -38,6 +39,14 @@ def test_default_settings_reach(family, eps, counters):
     stats = solved(family, eps).stats
     assert [name for name in counters.split() if stats[name] == 0] == []
     assert stats["certain"] == 1
+
+
+def test_a_colouring_is_checked_where_very_few_items_fit():
+    default, without = (
+        solved("multi-scale-giants", 1e-6, colour_coding=on).stats for on in (True, False)
+    )
+    assert (default["checked_colourings"] > 0, default["certain"]) == (True, 1)
+    assert without["colour_coding_rounds"] == 0
 
 
 def test_one_colour_suffices_where_one_item_fits():
@@ -53,7 +62,6 @@ def test_one_colour_suffices_where_one_item_fits():
         ("lattice", "bundles", "bundled_items"),
         ("lattice", "sparse_sumset", "sparse_work"),
         ("uniform", "partial_levels", "partial_levels"),
-        ("multi-scale-giants", "colour_coding", "colour_coding_rounds"),
     ],
 )
 def test_an_idea_that_is_switched_off_is_not_used(family, option, counter):
@@ -73,14 +81,15 @@ def test_a_run_that_trusts_a_colouring_says_so():
 @pytest.mark.parametrize(
     ("shape", "switch", "counter"),
     [
-        ({"depth": 1500, "step": 1.5, "noise": 0.01}, "colour_coding", "capped_groups"),
+        ({"depth": 1500, "step": 2.2, "noise": 0.01}, "colour_coding", "capped_groups"),
         ({"depth": 60}, "repeatable_items", "repeatable_items"),
     ],
 )
 def test_a_crowd_is_tamed_by_default_and_not_when_switched_off(shape, switch, counter):
     instance = generate("shape", eps=1e-5, **shape)
     default, without = (
-        checked(instance, 1e-5, bundles=False, **options).stats for options in ({}, {switch: False})
+        checked(instance, 1e-5, bundles=False, selection=False, **options).stats
+        for options in ({}, {switch: False})
     )
     assert (default[counter] > 0, without[counter]) == (True, 0)
     assert default["sumset_work"] < without["sumset_work"]
@@ -93,24 +102,23 @@ def test_capped_groups_alone_keep_the_levels_linear_in_one_over_eps(monkeypatch)
 
     def elements_per_cell(eps, **options):
         instance = generate("shape", eps=eps, depth=2, power=0.5, step=3, noise=0.01, crowd=40)
-        stats = checked(instance, eps, repeatable_items=False, bundles=False, **options).stats
+        stats = checked(instance, eps, **NO_SHORTCUTS, **options).stats
         return stats["level_elements"] * eps
 
     assert elements_per_cell(1e-5) < 25
     assert elements_per_cell(1e-5, colour_coding=False) > 1.5 * elements_per_cell(1e-5)
 
 
-@pytest.mark.parametrize(("step", "fewest", "most"), [(1.5, 16, 128), (40, 2, 8)])
+@pytest.mark.parametrize(("step", "fewest", "most"), [(2.2, 16, 128), (40, 2, 8)])
 def test_blocks_grow_only_where_a_trial_finds_the_sums_far_apart(monkeypatch, step, fewest, most):
     monkeypatch.setattr(layout, "MOST_BLOCK_ITEMS", 512)
     instance = generate("shape", eps=1e-5, depth=900, step=step, noise=0.01, octaves=2)
-    options = {"eps": 1e-5, "repeatable_items": False, "bundles": False}
-    levels = trace_levels(instance.items, instance.target, **options)
+    levels = trace_levels(instance.items, instance.target, eps=1e-5, **NO_SHORTCUTS)
     assert fewest <= [level.nodes for level in levels if level.kernel == "sweep"][-1] <= most
 
 
 def test_a_trial_that_misjudges_the_sums_wastes_little(monkeypatch):
-    instance = generate("shape", eps=1e-5, depth=150, step=1.5, noise=0.01)
+    instance = generate("shape", eps=1e-5, depth=150, step=2.2, noise=0.01)
     usual = checked(instance, 1e-5).stats
     monkeypatch.setattr(windows, "trial_spacing", lambda _, run: 90 * run.width)
     misled = checked(instance, 1e-5).stats
@@ -119,9 +127,11 @@ def test_a_trial_that_misjudges_the_sums_wastes_little(monkeypatch):
 
 
 def test_a_window_that_is_dense_from_far_below_is_settled_by_a_probe():
-    shape = {"step": 2.1, "noise": 0.5, "octaves": 7, "depth": 60, "heavy": 1}
+    shape = {"step": 2.6, "noise": 0.7, "octaves": 7, "depth": 60, "heavy": 1}
     instance = generate("shape", eps=1e-5, **shape)
-    probed, whole = (checked(instance, 1e-5, partial_levels=on).stats for on in (True, False))
+    probed, whole = (
+        checked(instance, 1e-5, partial_levels=on, selection=False).stats for on in (True, False)
+    )
     assert (probed["probes"] > 0, probed["certain"], whole["probes"]) == (True, 1, 0)
     assert probed["level_elements"] < whole["level_elements"] / 3
     sums = approximate_subset_sums(instance.items, instance.target, eps=1e-5)
@@ -134,9 +144,9 @@ def test_one_probe_tells_gaps_that_stay_open_from_gaps_that_close(seed):
     def stats(**shape):
         return checked(generate("shape", eps=1e-5, seed=seed, **shape), 1e-5).stats
 
-    staying = stats(step=1.1, noise=0.01, octaves=5, depth=490, crowd=7.5)
+    staying = stats(step=2.2, noise=0.01, octaves=5, depth=490, crowd=25)
     assert (staying["probes"], staying["dense_windows"]) == (1, 0)
-    closing = stats(step=4, noise=0.25, octaves=6.66, depth=5, crowd=2500)
+    closing = stats(step=7, noise=0.25, octaves=6.66, depth=5, crowd=2500)
     assert closing["probes"] > 1
     assert closing["dense_windows"] > 0
 

@@ -29,6 +29,7 @@ OPTIONS = st.sampled_from(
         {"colour_coding": False, "sparse_sumset": False},
         {"partial_levels": False},
         {"repeatable_items": False},
+        {"selection": False},
     ]
 )
 
@@ -109,6 +110,7 @@ def test_recover_refuses_a_value_that_is_not_stored():
         ({"colour_coding": "never"}, "colour_coding must be"),
         ({"partial_levels": "no"}, "partial_levels must be"),
         ({"repeatable_items": 1}, "repeatable_items must be"),
+        ({"selection": "no"}, "selection must be"),
         ({"failure_probability": 0}, "failure_probability must be"),
         ({"colour": True}, "no option 'colour'"),
     ],

@@ -9,7 +9,15 @@ import pytest
 
 from generators import generate
 from solvers import InputError, approximate_subset_sums, solve
-from solvers.clmz import budgets, condensing, layout, predictions, splitting, windows
+from solvers.clmz import (
+    budgets,
+    condensing,
+    layout,
+    predictions,
+    selecting,
+    splitting,
+    windows,
+)
 
 
 def small_shape(seed):
@@ -72,6 +80,10 @@ def as_if_large(patch):
     patch(condensing, "_LEAST_DOUBLING_PER_CELL", -(10**5))
     patch(condensing, "_LOOK_PER_ITEM", 0)
     patch(condensing, "_LEAST_BUNDLE_DEPTH", 2)
+    patch(windows, "_SWEEPS_OUTRUN", 5)
+    patch(selecting, "_AT_EACH_END", 4)
+    patch(selecting, "_RANGES", 12)
+    patch(selecting, "FEWEST_SELECTED", 44)
     patch(windows, "_WORTH_A_PROBE", 0)
     patch(splitting, "_narrower", lambda bounds: bounds)
     patch(budgets, "_FIRST_PER_ROOT_CELL", 2)
@@ -98,8 +110,9 @@ def test_groups_hold_past_int64_and_at_the_least_failure_probability(bits):
 @pytest.mark.parametrize(
     ("options", "counters"),
     [
+        ({"selection": True}, "checked_selections bundled_items probes"),
         ({}, "repeatable_items bundled_items capped_groups probes"),
-        ({"repeatable_items": False}, "bundled_items capped_groups class_merges"),
+        ({"repeatable_items": False}, "bundled_items capped_groups"),
         ({"repeatable_items": False, "bundles": False}, "capped_groups class_merges probes"),
         ({"partial_levels": False}, "repeatable_items capped_groups"),
     ],
@@ -108,7 +121,7 @@ def test_on_the_paths_that_large_instances_take(monkeypatch, options, counters):
     as_if_large(monkeypatch.setattr)
     used = Counter()
     for seed in range(100, 140):
-        used.update(check_shape(seed, failure_probability=0.5, **options))
+        used.update(check_shape(seed, failure_probability=0.5, **{"selection": False} | options))
     assert [name for name in counters.split() if used[name] == 0] == []
 
 
@@ -125,18 +138,19 @@ def test_a_forced_kernel_does_the_work(kernel):
 
 
 def test_groups_that_cap_nothing_do_not_displace_a_lone_block():
-    instance = generate("shape", eps=1e-5, depth=95, step=1.48, noise=0.119, heavy=1, octaves=8)
-    stats = solve(instance.items, instance.target, solver="clmz", eps=1e-5).stats
+    instance = generate("shape", eps=1e-5, depth=45, step=2.2, noise=0.02, heavy=1, octaves=8)
+    stats = solve(instance.items, instance.target, solver="clmz", eps=1e-5, selection=False).stats
     assert stats["repeatable_items"] > 0
     assert stats["colour_coding_rounds"] == 0
 
 
 def test_a_costly_window_takes_groups_for_a_small_predicted_saving(monkeypatch):
-    shape = {"depth": 160, "step": 1.48, "noise": 0.08, "heavy": 1, "octaves": 8}
+    shape = {"depth": 110, "step": 2.2, "noise": 0.02, "heavy": 1, "octaves": 8}
     instance = generate("shape", eps=1e-5, **shape)
 
     def work():
-        return solve(instance.items, instance.target, solver="clmz", eps=1e-5).stats["sumset_work"]
+        found = solve(instance.items, instance.target, solver="clmz", eps=1e-5, selection=False)
+        return found.stats["sumset_work"]
 
     with_groups = work()
     monkeypatch.setattr(layout, "_COSTLY", math.inf)

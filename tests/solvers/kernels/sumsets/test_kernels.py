@@ -14,7 +14,7 @@ from solvers.kernels.sumsets.bit_product import nonzero_in_product
 from solvers.kernels.sumsets.bitset import bitset_sumsets
 from solvers.kernels.sumsets.choice import Adder
 from solvers.kernels.sumsets.dense import dense_sumset
-from solvers.kernels.sumsets.gaps import gapless_from
+from solvers.kernels.sumsets.gaps import gapless_from, listed_below_sums
 from solvers.kernels.sumsets.pairwise import pairwise_sumsets
 from solvers.kernels.sumsets.partial import first_samples, partial_sumsets, thinned
 from solvers.kernels.sumsets.runs import HUGE, Sets
@@ -284,3 +284,24 @@ def test_gap_check_over_many_blocks_stops_at_the_highest_gap():
     low, _ = gapless_from(a, b, 10**6, 4, HUGE)
     ends_of_gaps = lambda least: sums[1:][(np.diff(sums) > least) & (sums[1:] < 10**6)]  # noqa: E731
     assert ends_of_gaps(5).max() - 5 < low <= ends_of_gaps(3).max() < 10**6
+
+
+@settings(max_examples=300)
+@given(NARROW, NARROW, st.integers(0, 6000), st.integers(0, 150), st.integers(1, 200))
+def test_listed_values_lie_under_sums_and_leave_no_wide_gap(a, b, top, slack, widest):
+    cells, size, _ = listed_below_sums(stored(a), stored(b), top, slack, widest, HUGE)
+    sums, values = np.array([*sorted(naive(a, b)), 10**9]), runs.to_values(cells) * size
+    assert (sums[np.searchsorted(sums, values)] - values <= slack).all()
+    distances = np.diff(np.append(values, top + 1))
+    assert ((distances > 0) & (distances <= widest)).all()
+
+
+def test_listing_over_many_blocks_stops_at_the_highest_gap_of_both_widths():
+    rng = np.random.default_rng(1)
+    a, b = (stored({0, *rng.integers(0, 10**6, 3000).tolist()}) for _ in range(2))
+    sums = runs.to_values(dense_sumset(a, b))
+    cells, size, _ = listed_below_sums(a, b, 10**6, 2, 3, HUGE)
+    values = runs.to_values(cells) * size
+    assert values[0] == sums[1:][(np.diff(sums) > 5) & (sums[1:] < 10**6)].max() - 2
+    assert np.diff(values).max() == 3
+    assert (sums[np.searchsorted(sums, values)] - values).max() == 2

@@ -1,0 +1,168 @@
+"""Tables that list their values, against every exact sum: selections, probes and wide gaps."""
+
+import math
+from collections import Counter
+
+import numpy as np
+import pytest
+
+from generators import generate
+from solvers import approximate_subset_sums, solve
+from solvers.clmz import enclosing, probing, scheme, selecting, windows
+from solvers.clmz.leaves import Items
+from solvers.clmz.reduction import Band
+from solvers.clmz.roots import Settled, Window
+from solvers.clmz.table import Table
+from solvers.clmz.tree import Bounds
+from solvers.kernels.sumsets import runs
+
+
+def exact_sums(items, top):
+    bits, mask = 1, (2 << top) - 1
+    for item in items.tolist():
+        bits |= bits << item & mask
+    packed = np.frombuffer(bits.to_bytes(top // 8 + 1, "little"), np.uint8)
+    return np.flatnonzero(np.unpackbits(packed, bitorder="little"))
+
+
+def assert_contract(settled, items, bounds):
+    """Both halves of it: for every sum from `low` up, and for the ends of some runs."""
+    table, sums = settled.table, exact_sums(items, bounds.top)
+    assert table.width <= bounds.width
+    assert table.largest <= bounds.top
+    stored, sums = table.values_of(runs.to_values(table.cells)), sums[sums >= settled.low]
+    under = np.searchsorted(stored, sums, "right") - 1
+    assert (under >= 0).all()
+    assert (sums - stored[under] <= table.width).all()
+    for cell in table.cells[:: len(table.cells) // 6 + 1].ravel().tolist():
+        subset = table.subset(cell)
+        assert len(set(subset)) == len(subset)
+        assert 0 <= items[subset].sum() - cell * table.grid <= table.width
+
+
+def noisy_window(seed, depths, steps):
+    """Multiples of a step of a few widths, with noise, and in some cases a few strays."""
+    rng = np.random.default_rng(seed)
+    width, depth = int(rng.choice([0, 3, 40, 300])), rng.uniform(*depths)
+    step, least = math.ceil((width + 1) * rng.uniform(*steps)), int(rng.integers(4, 30))
+    multiples = rng.integers(least, int(least * rng.choice([1.5, 3, 8])), rng.integers(100, 400))
+    noise = rng.random(len(multiples)) ** rng.choice([1, 8]) * step / depth * rng.choice([0.2, 1])
+    items = multiples * step + noise.astype(np.int64)
+    items[: rng.choice([0, 0, 2])] += step // 3
+    top = int(min(depth * items.mean(), items.sum() // 2))
+    band = Band.of(items, np.flatnonzero(items <= top))
+    bounds = Bounds(top, width, (top + 3 * width) // int(band.items[0]))
+    run = scheme._run_from_keywords(seed, False, {})
+    run.width, run.place = width, (0, 0, 1)
+    return items, band, Window(Items(band.items, band.positions, 1), bounds, bounds.most_items), run
+
+
+def test_any_selection_keeps_the_contract_or_settles_nothing():
+    outcomes = Counter()
+    for seed in range(150):
+        items, band, window, run = noisy_window(seed, (3, 25), (1.5, 8))
+        rng = np.random.default_rng(seed)
+        selected = rng.random(len(band)) < rng.choice([0.1, 0.5, 0.9])
+        unique = selected & (rng.random(len(band)) < rng.choice([0, 0.2, 1]))
+        selection = selecting.Selection(selected, unique, unique)
+        settled = enclosing.enclosed(band, selection, window, run)
+        outcomes[settled is None] += 1
+        if settled:
+            assert_contract(settled, items, window.bounds)
+        assert run.certain
+    assert min(outcomes[True], outcomes[False]) > 20
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize("offset", range(60, 130, 7))
+def test_an_item_that_is_not_selected_moves_no_sum_out_of_reach(sign, offset):
+    items = np.append(np.repeat(np.arange(5, 12), 9) * 1000, 7000 + sign * offset)
+    band, bounds = Band.of(items, np.arange(len(items))), Bounds(70_500, 100, 14)
+    run = scheme._run_from_keywords(0, False, {})
+    run.width, run.place = bounds.width, (0, 0, 1)
+    selected = band.items % 1000 == 0
+    window = Window(Items(band.items, band.positions, 1), bounds, 14)
+    selection = selecting.Selection(selected, ~selected, ~selected)
+    if settled := enclosing.enclosed(band, selection, window, run):
+        assert_contract(settled, items, bounds)
+    assert settled is None or offset <= bounds.width
+
+
+def test_a_probe_carries_up_a_stretch_with_gaps():
+    listed = 0
+    for seed in range(60):
+        items, band, window, run = noisy_window(seed, (60, 120), (0.8, 2))
+
+        def tables_of(some, top, width, run=run):
+            return windows.band_tables(some, top, width, run, windows.Untried(0))
+
+        settled = probing.dense_from_below(band, window.bounds, tables_of, run)
+        if isinstance(settled, Settled):
+            assert_contract(settled, items, window.bounds)
+            listed += len(settled.table.cells) > 100
+    assert listed > 10
+
+
+def test_a_small_tree_lists_the_values_under_sums_with_wide_gaps():
+    listed = 0
+    for seed in range(60):
+        items, _, window, run = noisy_window(seed, (30, 120), (1.1, 2.1))
+        run.place = (0, 0, 0)
+        if (settled := windows.attempts.attempt(window, 600, run)) and settled.dense:
+            assert_contract(settled, items, window.bounds)
+            listed += len(settled.table.cells) > 100
+    assert listed > 10
+
+
+@pytest.mark.parametrize(("step", "is_dense"), [(1.2, True), (1.7, True), (2.1, False)])
+def test_gaps_of_nearly_two_widths_are_dense(step, is_dense):
+    instance = generate("shape", eps=1e-5, depth=500, crowd=3, step=step, noise=0.01, octaves=2)
+    sums = approximate_subset_sums(instance.items, instance.target, eps=1e-5)
+    assert (sums.stats["dense_windows"] > 0) == is_dense
+    for value in sums.values[::-9000]:
+        assert value <= instance.items[sums.recover(value)].sum() <= value + sums.error
+
+
+def test_a_table_is_dense_from_above_its_highest_gap_of_a_width():
+    table = Table(np.array([[0, 0], [5, 6], [9, 9], [12, 12]]), 10, 29, np.atleast_1d)
+    assert [table.dense_from(top) for top in (149, 150)] == [50, 151]
+    assert Table(table.cells, 10, 28, np.atleast_1d).dense_from(120) == 120
+    assert Table(np.array([[0, 12]]), 10, 8, np.atleast_1d).dense_from(125) == 120
+    wider = table.widened(49)
+    assert wider.cells.tolist() == [[0, 0], [3, 12]]
+    assert [wider.subset(cell)[0] for cell in (3, 6, 7, 10)] == [5, 6, 9, 12]
+
+
+def solved(eps=1e-6, **options):
+    shape = {"depth": 15, "crowd": 400, "step": 2.5, "noise": 0.01, "octaves": 6}
+    instance = generate("shape", eps=eps, **shape | options.pop("shape", {}))
+    found = solve(instance.items, instance.target, solver="clmz", eps=eps, **options)
+    assert (1 - eps) * instance.opt_lower <= found.total <= (1 + eps) * instance.capacity
+    assert found.upper_bound >= instance.opt_lower
+    return found.stats
+
+
+def test_few_items_stand_for_a_crowd_that_is_too_small_for_repeats():
+    default, without = solved(), solved(selection=False)
+    assert default["checked_selections"] == default["selections"] > 0
+    assert (default["certain"], without["selections"]) == (1, 0)
+    assert default["sweep_work"] < without["sweep_work"] / 2
+
+
+def test_strays_get_a_tree_of_their_own():
+    stats = solved(shape={"depth": 8, "step": 3, "octaves": 4, "outliers": 4, "fine": 1})
+    assert stats["class_merges"] > 0
+    assert stats["checked_selections"] == stats["selections"] > 0
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_the_items_that_drift_most_are_selected_and_not_repeated(sign):
+    rng = np.random.default_rng(0)
+    items = rng.integers(300, 900, 3000) * 10**6 + rng.integers(100, size=3000)
+    items[:40] += sign * 5000
+    items[40] += 250_000
+    band, bounds = Band.of(items, np.arange(3000)), Bounds(3 * 10**10, 200_000, 100)
+    selection = selecting.by_drift(band, bounds, scheme._run_from_keywords(0, False, {}))
+    assert band.positions[selection.strays].tolist() == [40]
+    assert len(set(range(40)) & set(band.positions[selection.unique])) > 30
+    assert np.count_nonzero(selection.selected) < 400
