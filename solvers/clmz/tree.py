@@ -146,5 +146,5 @@ def trace(level: Level, elements: IntegerArray) -> tuple[Level, IntegerArray]:
     """Go down from one element of each node. Returns the leaves, and the element of each."""
     while below := level.below:
         factor = level.grid // below.grid
-        level, elements = below, split_sums(below.sets, elements * factor, factor - 1)
+        level, elements = below, split_sums(below.sets, elements * factor, factor - 1, evenly=True)
     return level, elements

@@ -55,12 +55,15 @@ def _second_part(
     """
     a_firsts, a_lasts, _ = _narrowed(left, cap, high - low + 1, pace, margin)
     b_firsts, b_lasts, _ = _narrowed(right, cap, high - low + 1, pace, margin)
-    i, j = 0, len(b_firsts) - 1
-    while i < len(a_firsts) and j >= 0:
-        too_small, too_large = a_lasts[i] + b_lasts[j] < low, a_firsts[i] + b_firsts[j] > high
-        if not (too_small | too_large):
-            return int(max(b_firsts[j], low - a_lasts[i]))
-        i, j = i + too_small, j - too_large
+    # Even parts come first, since the most subsets have those.
+    for least in (low // 2, 0):
+        i = np.searchsorted(a_lasts, least)
+        j = np.searchsorted(b_firsts, high - least, "right") - 1
+        while i < len(a_firsts) and j >= 0:
+            too_small, too_large = a_lasts[i] + b_lasts[j] < low, a_firsts[i] + b_firsts[j] > high
+            if not (too_small | too_large):
+                return int(max(b_firsts[j], low - a_lasts[i]))
+            i, j = i + too_small, j - too_large
     return -1
 
 

@@ -239,13 +239,19 @@ def test_thinning_fills_its_quota_however_values_bunch(spread):
     assert 50 <= len(thinned(Sets.of(stored(values)), 100)[0]) <= 100
 
 
-@given(NARROW, NARROW, st.integers(0, 100), st.data())
-def test_search_finds_parts(a, b, spread, data):
+@given(NARROW, NARROW, st.integers(0, 100), st.booleans(), st.data())
+def test_search_finds_parts(a, b, spread, evenly, data):
     low = max(0, data.draw(st.sampled_from(sorted(naive(a, b)))) - spread)
-    x, y = split_sums(Sets.of(stored(a), stored(b)), np.array([low]), spread)
+    x, y = split_sums(Sets.of(stored(a), stored(b)), np.array([low]), spread, evenly)
     assert x in a
     assert y in b
     assert low <= x + y <= low + spread
+
+
+@pytest.mark.parametrize("dtype", [np.int64, object])
+def test_search_takes_even_parts_where_there_are_any(dtype):
+    sets = Sets.of(*[stored(range(0, 101, 10), dtype)] * 2, stored({0, 10}), stored({0, 90}))
+    assert split_sums(sets, np.array([100, 100]), 0, evenly=True).tolist() == [50, 50, 10, 90]
 
 
 @given(NARROW, st.integers(0, 100), st.data())
