@@ -25,6 +25,8 @@ from solvers.problem import Int64Array, IntegerArray
 _GAP_CHECK_WORK_PER_CELL = 256
 # A whole tree often costs less than this, and needs no further windows.
 _FIRST_GAP_CHECK_WORK_PER_CELL = 64
+# A listing that is slower than this goes on to be so in the windows below.
+_LISTING_WORK_PER_CELL = 36
 
 
 class Bottom(Protocol):
@@ -111,6 +113,8 @@ def _if_dense(
     run.adder.work["gap_check"] += work
     cells, size, width = np.array([[low, top]]), 1, level.error + slack * grid
     if not is_progress(low, top) and (widest := (bounds.width + 1) // grid):
+        if run.first_attempt:
+            work_limit = _LISTING_WORK_PER_CELL * (bounds.cells + budget)
         cells, size, work = listed_below_sums(a, b, top, slack, widest, work_limit)
         run.adder.work["gap_check"] += work
         low, width = int(cells[0, 0]) * size if len(cells) else top + 1, bounds.width
