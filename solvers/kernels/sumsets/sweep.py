@@ -64,16 +64,19 @@ def swept_sums(
     start = base.stretches(cap, factor) if base else np.zeros((1, 2), np.int64)
     rows = np.array([*(stage for stage in stages if stage[1] < cap), (runs.HUGE, cap)], np.int64)
     sums, offsets, work = _sweep_blocks(
-        start, items, starts, rows, factor, factor, limit, item_work
+        start, items, starts, rows, factor, factor, limit, (item_work, 0.0, np.inf)
     )
     return (Sets(sums, offsets) if offsets[-1] else None), work
 
 
-def swept_stretches(items: Int64Array, cap: int, step: int, limit: int) -> tuple[Runs, int]:
-    """One block's stretches up to `cap`, not rounded, or none if over `limit`; and the work."""
+def swept_stretches(
+    items: Int64Array, cap: int, step: int, limit: int, pace: float = 0.0, margin: float = np.inf
+) -> tuple[Runs, int]:
+    """`sweep`, for callers that are not kernels."""
     start, starts = np.zeros((1, 2), np.int64), np.array([0, len(items)])
     stages = np.array([[runs.HUGE, min(cap, runs.HUGE - 1)]])
-    found, offsets, work = _sweep_blocks(start, items, starts, stages, step, 1, limit, np.inf)
+    bounds = (np.inf, pace, margin)
+    found, offsets, work = _sweep_blocks(start, items, starts, stages, step, 1, limit, bounds)
     return found[: offsets[-1]], work
 
 
@@ -186,7 +189,8 @@ def _sweep_from(
 
 
 @kernel(
-    f"Tuple(({RUNS}, {INTS}, int64))({RUNS}, {INTS}, {INTS}, {RUNS}, int64, int64, int64, float64)"
+    f"Tuple(({RUNS}, {INTS}, int64))"
+    f"({RUNS}, {INTS}, {INTS}, {RUNS}, int64, int64, int64, UniTuple(float64, 3))"
 )
 def _sweep_blocks(
     start: Runs,
@@ -196,8 +200,9 @@ def _sweep_blocks(
     step: int,
     factor: int,
     limit: int,
-    item_work: float,
+    bounds: tuple[float, float, float],
 ) -> tuple[Runs, Int64Array, int]:
+    item_work, pace, margin = bounds
     edges, offsets = np.empty(1024, np.int64), np.zeros(len(starts), np.int64)
     allowed = min(_UNEVENNESS * (limit // (len(starts) - 1) + 1), limit)
     used = work = 0
@@ -209,8 +214,8 @@ def _sweep_blocks(
             step,
             allowed,
             item_work,
-            0.0,
-            np.inf,
+            pace,
+            margin,
         )
         work += steps
         if used + 2 * len(firsts) > len(edges):

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from solvers.kernels.sumsets import runs
 from solvers.kernels.sumsets.runs import NO_LIMIT
-from solvers.kernels.sumsets.sweep import Base, sweep, swept_sums
+from solvers.kernels.sumsets.sweep import Base, swept_stretches, swept_sums
 from solvers.kernels.sumsets.sweep_trace import base_cell, swept_subset
 
 
@@ -92,7 +92,8 @@ def test_a_block_over_the_limit_is_given_up_early(largest):
 def test_a_narrowed_sweep_keeps_its_stretches_in_order_when_it_packs_them(factor):
     items = np.random.default_rng(factor).integers(200, 400, 150) * (factor + 1)
     for count in range(20, 150, 7):
-        firsts, lasts, _ = sweep(items[:count], 10**7, factor, NO_LIMIT, 1 / 3, 3000.0 * factor)
+        found, _ = swept_stretches(items[:count], 10**7, factor, NO_LIMIT, 1 / 3, 3000.0 * factor)
+        firsts, lasts = found.T
         assert len(firsts) > 1000
         assert (firsts == lasts).all()
         assert (np.diff(firsts) > 0).all()
@@ -103,7 +104,7 @@ def test_a_narrowed_sweep_keeps_its_stretches_in_order_when_it_packs_them(factor
 @pytest.mark.parametrize("factor", [3, 40])
 def test_a_narrowed_sweep_packs_a_set_that_has_left_zero_behind(factor):
     items = np.random.default_rng(factor).integers(200, 400, 600) * (factor + 1)
-    firsts, lasts, _ = sweep(items, 10**8, factor, NO_LIMIT, 1 / 3, 9000.0 * factor)
+    firsts, lasts = swept_stretches(items, 10**8, factor, NO_LIMIT, 1 / 3, 9000.0 * factor)[0].T
     assert firsts[0] > items.sum() / 8
     assert np.array_equal(firsts, lasts)
     assert (firsts % (factor + 1) == 0).all()
