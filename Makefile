@@ -10,6 +10,8 @@ install: .venv/has-extras
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "sumbench needs Python 3.11 or later; try make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
 	$(PIP) --editable .
+	@# pip leaves this undone for an editable install, and PYTHONDONTWRITEBYTECODE would for good.
+	$(BIN)/python -m compileall -q generators harness solvers
 	@echo "Compiling the solvers' kernels (once)"
 	$(BIN)/python -c 'import solvers.registry as registry; registry.compile_all()'
 	touch $@
@@ -23,7 +25,7 @@ reproduce: .venv/has-sumbench
 	$(BIN)/sumbench reproduce $(ARGS)
 
 test: install
-	$(BIN)/pytest --numprocesses 2 $(ARGS)
+	$(BIN)/pytest --numprocesses 2 --dist worksteal $(ARGS)
 
 lint: install
 	$(BIN)/ruff check .

@@ -109,6 +109,16 @@ def _solver(program: Program, metered: bool) -> Solver:
     return dataclasses.replace(plain, function=_metered_plugin(plain.function))
 
 
+def _with_few_collections(load: Callable[[], object]) -> None:
+    """Importing Numba makes many objects and no garbage, which default settings rescan."""
+    usual = gc.get_threshold()
+    gc.set_threshold(200_000)
+    try:
+        load()
+    finally:
+        gc.set_threshold(*usual)
+
+
 def _load(request: Load) -> Outcome:
     # Bytecode is matched by size and whole seconds, and so can outlive a user's quick edit.
     sys.dont_write_bytecode |= not request.program.bundled
@@ -116,7 +126,7 @@ def _load(request: Load) -> Outcome:
         solver = _solver(request.program, False)
         check_options(solver, request.options)
         if isinstance(solver, Bundled):
-            (solver.load if request.lazily else solver.load_fully)()
+            _with_few_collections(solver.load if request.lazily else solver.load_fully)
     except BaseException as error:
         status, cause = failure_of(error)
         if status == "memory":
