@@ -35,8 +35,8 @@ def test_clmz_is_stopped_before_a_long_sweep_and_not_after_it():
         if sum(work for _, work in heard) > 5e6:
             raise TimeoutError
 
-    instance = generate("shape", eps=1e-5, depth=900, step=1.5, noise=0.01)
-    options = {"repeatable_items": False, "bundles": False, "partial_levels": False}
+    instance = generate("shape", eps=1e-5, depth=900, step=2.2, noise=0.01)
+    options = dict.fromkeys(["repeatable_items", "bundles", "selection", "partial_levels"], False)
     with tally.watched_by(count), pytest.raises(TimeoutError):
         solve(instance.items, instance.target, solver="clmz", eps=1e-5, **options)
     assert heard[-1][0] == "planned"
