@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -34,6 +35,8 @@ def assert_contract(settled, items, bounds):
     under = np.searchsorted(stored, sums, "right") - 1
     assert (under >= 0).all()
     assert (sums - stored[under] <= table.width).all()
+    if settled.dense:
+        assert np.diff(np.append(stored, bounds.top + 1)).max() <= table.width + 1
     for cell in table.cells[:: len(table.cells) // 6 + 1].ravel().tolist():
         subset = table.subset(cell)
         assert len(set(subset)) == len(subset)
@@ -57,7 +60,9 @@ def noisy_window(seed, depths, steps):
     return items, band, Window(Items(band.items, band.positions, 1), bounds, bounds.most_items), run
 
 
-def test_any_selection_keeps_the_contract_or_settles_nothing():
+@pytest.mark.parametrize("rounding", [enclosing._ROUNDING, Fraction(3, 5)])
+def test_any_selection_keeps_the_contract_or_settles_nothing(monkeypatch, rounding):
+    monkeypatch.setattr(enclosing, "_ROUNDING", rounding)
     outcomes = Counter()
     for seed in range(150):
         items, band, window, run = noisy_window(seed, (3, 25), (1.5, 8))
@@ -101,6 +106,17 @@ def test_a_probe_carries_up_a_stretch_with_gaps():
             assert_contract(settled, items, window.bounds)
             listed += len(settled.table.cells) > 100
     assert listed > 10
+
+
+def test_every_carried_value_traces_back():
+    items = np.array([130, 145, 160, 200, 45, 52, 61])
+    table = Table(runs.from_values(items[:4]), 1, 0, lambda cell: np.flatnonzero(items == cell))
+    stretch = probing._covered([table], 20)[1:]
+    chain = Band(np.arange(4, 7), items[4:])
+    carried = probing._carried_up([table], stretch, chain, Bounds(350, 20, 7))
+    values = runs.to_values(carried.cells)
+    assert (values[0], values[-1], np.diff(values).max()) == (110, 350, 20)
+    assert all(0 <= items[carried.subset(value)].sum() - value <= 20 for value in values)
 
 
 def test_a_small_tree_lists_the_values_under_sums_with_wide_gaps():
