@@ -19,7 +19,6 @@ from solvers.clmz.reduction import Band
 from solvers.clmz.roots import Settled, Window, is_progress
 from solvers.clmz.selecting import Selection
 from solvers.clmz.table import Table
-from solvers.kernels.sumsets import runs
 
 # Shares of the width: for the inner sums, for the outer ones, and of the latter for rounding their
 # items. The two sets may differ by what is left.
@@ -83,11 +82,9 @@ def _left_over(band: Band) -> int:
 
 def _enclosed_from(table: Table, outer: Table) -> int:
     """From this value up, each true sum has a stored value within the table's width under it."""
-    cells, slack = table.cells, table.width - outer.width
-    if table.grid > slack + 1:
-        # The items have a large common divisor, so even neighbouring cells leave a gap.
-        cells = np.repeat(runs.to_values(cells), 2).reshape(-1, 2)
-    near = (cells * table.grid + np.array([outer.grid - 1, slack])) // outer.grid
+    slack = table.width - outer.width
+    assert table.grid <= slack + 1, "neighbouring cells would leave a gap"
+    near = (table.cells * table.grid + np.array([outer.grid - 1, slack])) // outer.grid
     low = covered_from(near[near[:, 0] <= near[:, 1]], outer.cells, 0)
     # A sum's rounded value can be below `low` when the sum itself is not.
     return low * outer.grid + outer.width if low else 0

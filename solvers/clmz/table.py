@@ -45,14 +45,19 @@ class Table:
         return replace(self, cells=runs.clipped(self.cells, first, last))
 
     def widened(self, width: int) -> "Table":
-        """With every value under a stored one whose subset that greater width lets it share."""
-        cells = self.cells.copy()
-        cells[:, 0] = np.maximum(0, cells[:, 0] - (width - self.width) // self.grid)
+        """With the values under each stored one that the greater width lets share its subset.
+
+        Its grid is at most a quarter of the width gained, or 1. For int64 values.
+        """
+        gained = width - self.width
+        grid = self.grid if 4 * self.grid <= gained else 1
+        cells = runs.rescaled(self.cells, self.grid, 0, grid)
+        cells[:, 0] = np.maximum(0, cells[:, 0] - gained // grid)
 
         def subset(cell: int) -> Int64Array:
-            return subset_from([self], self.offset + self.grid * cell)
+            return subset_from([self], self.offset + grid * cell)
 
-        return replace(self, cells=runs.coarsened(cells, 1), width=width, subset=subset)
+        return Table(runs.coarsened(cells, 1), grid, width, subset, self.offset)
 
     def dense_from(self, top: int) -> int:
         """From there up to `top`, every number has a stored value within the width under it."""

@@ -79,7 +79,7 @@ def test_any_selection_keeps_the_contract_or_settles_nothing(monkeypatch, roundi
 
 
 @pytest.mark.parametrize("sign", [1, -1])
-@pytest.mark.parametrize("offset", range(60, 130, 7))
+@pytest.mark.parametrize("offset", range(4, 130, 7))
 def test_an_item_that_is_not_selected_moves_no_sum_out_of_reach(sign, offset):
     items = np.append(np.repeat(np.arange(5, 12), 9) * 1000, 7000 + sign * offset)
     band, bounds = Band.of(items, np.arange(len(items))), Bounds(70_500, 100, 14)
@@ -91,6 +91,7 @@ def test_an_item_that_is_not_selected_moves_no_sum_out_of_reach(sign, offset):
     if settled := enclosing.enclosed(band, selection, window, run):
         assert_contract(settled, items, bounds)
     assert settled is None or offset <= bounds.width
+    assert settled or offset > bounds.width // 4
 
 
 def test_a_probe_carries_up_a_stretch_with_gaps():
@@ -144,9 +145,16 @@ def test_a_table_is_dense_from_above_its_highest_gap_of_a_width():
     assert [table.dense_from(top) for top in (149, 150)] == [50, 151]
     assert Table(table.cells, 10, 28, np.atleast_1d).dense_from(120) == 120
     assert Table(np.array([[0, 12]]), 10, 8, np.atleast_1d).dense_from(125) == 120
-    wider = table.widened(49)
-    assert wider.cells.tolist() == [[0, 0], [3, 12]]
-    assert [wider.subset(cell)[0] for cell in (3, 6, 7, 10)] == [5, 6, 9, 12]
+
+
+def test_a_wider_table_has_the_values_under_its_own_however_coarse_its_grid():
+    table = Table(np.array([[0, 0], [7, 8], [11, 11]]), 10, 29, np.atleast_1d)
+    wider = table.widened(69)
+    assert wider.cells.tolist() == [[0, 0], [3, 11]]
+    assert [wider.subset(cell)[0] for cell in (3, 8, 9)] == [7, 8, 11]
+    finer = table.widened(33)
+    assert finer.cells.tolist() == [[0, 0], [66, 70], [76, 80], [106, 110]]
+    assert [finer.subset(cell)[0] for cell in (66, 76, 110)] == [7, 8, 11]
 
 
 def solved(eps=1e-6, **options):
