@@ -1,5 +1,7 @@
 """OR-Tools' Knapsack branch and bound, and CP-SAT on one worker. Both stop at int64."""
 
+import signal
+import threading
 from typing import Any
 
 from solvers.errors import LimitError, UnsupportedError
@@ -22,6 +24,18 @@ def _branch_and_bound(knapsack: Any, items: list[int], target: int) -> list[int]
     return [index for index in range(len(items)) if solver.best_solution_contains(index)]
 
 
+def _keeping_ctrl_c(solver: Any, model: Any) -> Any:
+    """CP-SAT hears Ctrl-C itself, and afterwards would leave it to kill the process."""
+    handler = signal.getsignal(signal.SIGINT)
+    can_restore = handler is not None and threading.current_thread() is threading.main_thread()
+    solver.parameters.catch_sigint_signal = can_restore
+    try:
+        return solver.solve(model)
+    finally:
+        if can_restore:
+            signal.signal(signal.SIGINT, handler)
+
+
 def _cp_sat(cp_model: Any, items: list[int], target: int) -> list[int]:
     model, solver = cp_model.CpModel(), cp_model.CpSolver()
     taken = [model.new_bool_var("") for _ in items]
@@ -30,7 +44,7 @@ def _cp_sat(cp_model: Any, items: list[int], target: int) -> list[int]:
     model.maximize(total)
     # The gap is measured in float64, so any allowance could end the search short of the optimum.
     solver.parameters.num_workers, solver.parameters.absolute_gap_limit = 1, 0
-    status = solver.solve(model)
+    status = _keeping_ctrl_c(solver, model)
     if status == cp_model.MODEL_INVALID:
         cause = model.validate().partition("\n")[0]
         raise UnsupportedError(f"CP-SAT refuses the model: {cause:.100}")

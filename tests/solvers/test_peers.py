@@ -1,6 +1,8 @@
 """The wrappers of other people's solvers. Each test is skipped where its library is absent."""
 
 import random
+import subprocess
+import sys
 
 import pytest
 
@@ -31,6 +33,20 @@ def test_a_peer_keeps_its_promise(name):
             assert total == best
         else:
             assert total == solvers.solve(items, solver="kk").total
+
+
+def test_no_peer_leaves_ctrl_c_to_kill_the_process():
+    for name in PEERS:
+        peer(name)
+    script = f"""
+import signal, solvers
+signal.signal(signal.SIGINT, lambda *_: print("heard"))
+for name in {PEERS}:
+    solvers.solve([3, 5, 9, 14, 20], solver=name)
+    signal.raise_signal(signal.SIGINT)
+"""
+    printed = subprocess.check_output([sys.executable, "-c", script], text=True)
+    assert printed.split() == ["heard"] * len(PEERS)
 
 
 @pytest.mark.parametrize("name", TOO_WIDE)
