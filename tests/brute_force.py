@@ -20,3 +20,9 @@ def optimum(items, target=None):
 def instance_of(items, target=None, **bounds):
     dtype = np.int64 if sum(map(abs, items)) < 2**62 else object
     return Instance("example", "example", np.array(items, dtype=dtype), target, **bounds)
+
+
+def with_item(sums, item):
+    """Ascending sums, with and without the item. `np.union1d` takes many times as long."""
+    both = np.sort(np.concatenate([sums, sums + item]), kind="stable")
+    return both[np.append(True, both[1:] != both[:-1])]

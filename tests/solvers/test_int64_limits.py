@@ -8,6 +8,7 @@ import pytest
 from solvers import LimitError, solve
 from solvers.limits import MEMORY_VARIABLE
 from solvers.registry import BUNDLED
+from tests.brute_force import with_item
 
 SCHEMES = [name for name, solver in BUNDLED.items() if solver.guarantee in ("strong", "weak")]
 
@@ -15,7 +16,7 @@ SCHEMES = [name for name, solver in BUNDLED.items() if solver.guarantee in ("str
 def optimum(items, target):
     halves = [np.zeros(1, np.int64), np.zeros(1, np.int64)]
     for index, item in enumerate(items):
-        halves[index % 2] = np.union1d(halves[index % 2], halves[index % 2] + item)
+        halves[index % 2] = with_item(halves[index % 2], item)
     a, b = halves[0][halves[0] <= target], halves[1]
     return int((a + b[np.searchsorted(b, target - a, "right") - 1]).max())
 

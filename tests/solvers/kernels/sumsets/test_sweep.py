@@ -9,12 +9,13 @@ from solvers.kernels.sumsets import runs
 from solvers.kernels.sumsets.runs import NO_LIMIT
 from solvers.kernels.sumsets.sweep import Base, swept_stretches, swept_sums
 from solvers.kernels.sumsets.sweep_trace import base_cell, swept_subset
+from tests.brute_force import with_item
 
 
 def listed_cells(block, factor, last_cell):
     sums = np.zeros(1, np.int64)
     for item in block:
-        sums = np.union1d(sums, sums + item)
+        sums = with_item(sums, item)
         sums = sums[sums // factor <= last_cell]
     return np.unique(sums // factor)
 
