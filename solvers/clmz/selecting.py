@@ -59,9 +59,13 @@ def guessed(band: Band, top: int) -> Selection:
 
 
 def by_drift(band: Band, bounds: Bounds, run: Run) -> Selection | None:
-    """None if the sums that drifts are measured on do not fit in memory."""
+    """None if the pilot does not fit in memory, or if many items drift by more than the width."""
     drifts = _drifts(band, bounds, run)
     if drifts is None:
+        return None
+    distances = np.abs(drifts - np.median(drifts))
+    usual = np.partition(distances, -_MOST_STRAYS - 1)[-_MOST_STRAYS - 1]
+    if usual > bounds.width:
         return None
     rates, allowed = drifts / band.items, bounds.width / _DRIFT_SHARE
     selected, unique = np.zeros(len(band), bool), np.zeros(len(band), bool)
@@ -75,7 +79,7 @@ def by_drift(band: Band, bounds: Bounds, run: Run) -> Selection | None:
         best = _filling(band.items, signed, bounds)
         unique[best[: _unrepeated(band.items[best], signed[best], bounds.top, allowed)]] = True
         selected[_fewer(band.items, signed, best, bounds, allowed)] = True
-    return Selection(selected | unique, unique, _strays(drifts, allowed))
+    return Selection(selected | unique, unique, distances > max(allowed, _STRAY_FACTOR * usual))
 
 
 def _filling(items: Int64Array, drifts: FloatArray, bounds: Bounds) -> Int64Array:
@@ -108,13 +112,6 @@ def _fewer(
         if _drift_of(items[few], drifts[few], bounds.top)[-1] >= enough:
             return few
     return best
-
-
-def _strays(drifts: FloatArray, allowed: float) -> Flags:
-    distances = np.abs(drifts - np.median(drifts))
-    usual = np.partition(distances, -_MOST_STRAYS - 1)[-_MOST_STRAYS - 1]
-    strays: Flags = distances > max(allowed, _STRAY_FACTOR * usual)
-    return strays
 
 
 def _drifts(band: Band, bounds: Bounds, run: Run) -> FloatArray | None:

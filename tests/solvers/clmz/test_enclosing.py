@@ -179,6 +179,11 @@ def test_strays_get_a_tree_of_their_own():
     assert stats["checked_selections"] == stats["selections"] > 0
 
 
+def test_items_that_each_drift_by_widths_get_no_selection():
+    shape = {"step": 100, "noise": 0.33, "octaves": 3, "depth": 8, "crowd": 2700, "heavy": 1}
+    assert solved(shape=shape | {"even": 1, "outliers": 4})["selections"] == 0
+
+
 @pytest.mark.parametrize("sign", [1, -1])
 def test_the_items_that_drift_most_are_selected_and_not_repeated(sign):
     rng = np.random.default_rng(0)
