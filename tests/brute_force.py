@@ -26,3 +26,11 @@ def with_item(sums, item):
     """Ascending sums, with and without the item. `np.union1d` takes many times as long."""
     both = np.sort(np.concatenate([sums, sums + item]), kind="stable")
     return both[np.append(True, both[1:] != both[:-1])]
+
+
+def exact_sums(items, target):
+    bits, mask = 1, (2 << target) - 1
+    for item in items:
+        bits |= bits << item & mask
+    packed = np.frombuffer(bits.to_bytes(target // 8 + 1, "little"), np.uint8)
+    return np.flatnonzero(np.unpackbits(packed, bitorder="little"))

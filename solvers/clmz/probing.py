@@ -15,7 +15,7 @@ from solvers.clmz.condensing import ROUNDING_SHARE
 from solvers.clmz.record import Run
 from solvers.clmz.reduction import Band
 from solvers.clmz.roots import Settled
-from solvers.clmz.table import Table, bridged, subset_from
+from solvers.clmz.table import Table, subset_from
 from solvers.clmz.tree import Bounds
 from solvers.kernels.enumeration import prefix_sums
 from solvers.kernels.sumsets import runs
@@ -59,7 +59,7 @@ def dense_from_below(band: Band, bounds: Bounds, tables_of: TablesOf, run: Run) 
         with run.only_probing():
             tables = tables_of(band.select(~aside), reach, width)
         covered, chain = _covered(tables, bounds.width), band.select(aside)
-        spanned = bridged(covered, bounds.width + 1)
+        spanned = runs.bridged(covered, bounds.width + 1)
         is_long = spanned[:, 1] - spanned[:, 0] >= chain.items[-1]
         reaches_top = spanned[:, 1] + chain.total >= bounds.top
         for low, high in spanned[is_long & reaches_top][:1].tolist():

@@ -7,19 +7,17 @@ items that drift most for their size, up or down, push the sums to their extreme
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from solvers.clmz.budgets import generous_budget, within_memory
 from solvers.clmz.record import Run
 from solvers.clmz.reduction import Band
+from solvers.clmz.repeats import Flags
 from solvers.clmz.tree import Bounds
 from solvers.kernels.compiled import kernel
 from solvers.kernels.sumsets import costs
 from solvers.kernels.sumsets.runs import INTS, FloatArray
 from solvers.kernels.sumsets.sweep import swept_stretches
 from solvers.problem import Int64Array
-
-Flags = NDArray[np.bool_]
 
 # Drifts are measured at so many sums of a pilot of at least so many items.
 _TRIES, _PILOT_ITEMS = 32, 128

@@ -65,7 +65,7 @@ class Table:
             return top + 1
         if self.grid > self.width + 1:
             return self.largest
-        stretches = bridged(self.cells, (self.width + 1) // self.grid)
+        stretches = runs.bridged(self.cells, (self.width + 1) // self.grid)
         return self.offset + self.grid * int(stretches[-1, 0])
 
     def mirrored(self, positions: Int64Array, total: int) -> "Table":
@@ -90,12 +90,6 @@ class Table:
 
 
 EMPTY_SUM = Table(np.zeros((1, 2), np.int64), 1, 0, lambda _: np.arange(0))
-
-
-def bridged(cells: Runs, widest: int) -> Runs:
-    """The stretches in which any `widest` consecutive values hold one of the cells."""
-    apart = cells[1:, 0] - cells[:-1, 1] > widest
-    return np.stack([cells[np.append(True, apart), 0], cells[np.append(apart, True), 1]], axis=1)
 
 
 def subset_from(tables: Sequence[Table], value: int) -> Int64Array:

@@ -127,6 +127,12 @@ def clipped(runs: Runs, low: int, high: int) -> Runs:
     return kept
 
 
+def bridged(runs: Runs, widest: int) -> Runs:
+    """The stretches in which any `widest` consecutive values hold an element."""
+    apart = runs[1:, 0] - runs[:-1, 1] > widest
+    return np.stack([runs[np.append(True, apart), 0], runs[np.append(apart, True), 1]], axis=1)
+
+
 def union(sets: Sequence[Runs]) -> Runs:
     rows = np.concatenate(sets)
     return coarsened(rows.take(np.argsort(rows[:, 0], kind="stable"), axis=0), 1)

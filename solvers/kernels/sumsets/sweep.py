@@ -37,9 +37,7 @@ class Base(NamedTuple):
         points = runs.clipped(self.cells, 0, cap // self.grid)
         if self.grid > step:
             points = np.repeat(runs.to_values(points), 2).reshape(-1, 2)
-        firsts, lasts = points[:, 0] * self.grid, points[:, 1] * self.grid
-        apart = firsts[1:] - lasts[:-1] > step
-        return np.stack([firsts[np.append(True, apart)], lasts[np.append(apart, True)]], axis=1)
+        return runs.bridged(points * self.grid, step)
 
 
 def swept_sums(

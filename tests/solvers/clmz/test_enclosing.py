@@ -16,19 +16,12 @@ from solvers.clmz.roots import Settled, Window
 from solvers.clmz.table import Table
 from solvers.clmz.tree import Bounds
 from solvers.kernels.sumsets import runs
-
-
-def exact_sums(items, top):
-    bits, mask = 1, (2 << top) - 1
-    for item in items.tolist():
-        bits |= bits << item & mask
-    packed = np.frombuffer(bits.to_bytes(top // 8 + 1, "little"), np.uint8)
-    return np.flatnonzero(np.unpackbits(packed, bitorder="little"))
+from tests.brute_force import exact_sums
 
 
 def assert_contract(settled, items, bounds):
     """Both halves of it: for every sum from `low` up, and for the ends of some runs."""
-    table, sums = settled.table, exact_sums(items, bounds.top)
+    table, sums = settled.table, exact_sums(items.tolist(), bounds.top)
     assert table.width <= bounds.width
     assert table.largest <= bounds.top
     stored, sums = table.values_of(runs.to_values(table.cells)), sums[sums >= settled.low]

@@ -9,15 +9,8 @@ import pytest
 
 from generators import generate
 from solvers import InputError, approximate_subset_sums, solve
-from solvers.clmz import (
-    budgets,
-    condensing,
-    layout,
-    predictions,
-    selecting,
-    splitting,
-    windows,
-)
+from solvers.clmz import budgets, condensing, layout, predictions, selecting, splitting, windows
+from tests.brute_force import exact_sums
 
 
 def small_shape(seed):
@@ -42,14 +35,6 @@ def small_shape(seed):
     )
     unit = shape.capacity // int(draw(3 / eps, 1e6))
     return (shape.items // unit).tolist(), shape.capacity // unit, eps
-
-
-def exact_sums(items, target):
-    bits, mask = 1, (2 << target) - 1
-    for item in items:
-        bits |= bits << item & mask
-    packed = np.frombuffer(bits.to_bytes(target // 8 + 1, "little"), np.uint8)
-    return np.flatnonzero(np.unpackbits(packed, bitorder="little"))
 
 
 def check_shape(seed, **options):
