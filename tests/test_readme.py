@@ -15,6 +15,8 @@ from solvers.registry import BUNDLED
 ROOT = Path(__file__).parents[1]
 RESULTS = ROOT / "results"
 LEVELS = "stat_level_elements"
+# The hard shapes, each known by its `crowd`.
+PARTITION, DEEP, SHALLOW = 2, 20, 765
 
 
 @pytest.fixture(scope="module")
@@ -51,12 +53,15 @@ def test_the_findings_give_the_stored_figures_and_no_others(curves, campaign):
     lattice, varied = curves["lattice"], curves["multi-scale"]
     growth, last = lattice["clmz"].growth("seconds"), max(varied["clmz"].times)
     lead = varied["clmz"].times[last] / varied["bringmann-nakos"].times[last]
-    partition, subset_sum = (hard_shape(curves, crowd).growth("seconds") for crowd in (2, 40))
+    partition, deep, shallow = (
+        hard_shape(curves, crowd).growth("seconds") for crowd in (PARTITION, DEEP, SHALLOW)
+    )
+    record = BUNDLED["bringmann-nakos-weak"].exponent
     expected = [
         f"{worst('Partition')} {spell_power(partition.sizes[-1])} {partition.slope:.2f}",
-        f"{worst('Subset Sum')} {subset_sum.slope:.2f} {BUNDLED['bringmann-nakos-weak'].exponent}",
+        f"{worst('Subset Sum')} {deep.slope:.2f} {shallow.slope:.2f} {record}",
         f"{growth.slope:.2f} {spell_power(growth.sizes[-1])} {overtaken('kmps')}",
-        f"{overtaken('bringmann-nakos')} {lead:.1f} {spell_power(last)}",
+        f"{overtaken('bringmann-nakos')} {lead:.2g} {spell_power(last)}",
         f"{campaign.cases.sum():,}",
     ]
     number = re.compile(r"\d(?:[\d.,e]*\d)?(?!/eps)")
@@ -69,6 +74,7 @@ def test_no_finding_is_stronger_than_its_verdict(curves, campaign):
     assert "too small" in partition
     assert "not shown" in partition
     assert grade(curves["slowest found on Subset Sum"]["clmz"]) == "below 1.5"
-    assert grade(hard_shape(curves, 40)) == "below 1.5"
-    assert "not shown" in subset_sum
+    assert "near-linear time is not shown" in subset_sum
+    assert grade(hard_shape(curves, SHALLOW)) == "below 1.67"
+    assert "not shown below the previous record" in subset_sum
     assert not campaign[["violation", "invalid", "error"]].any(axis=None)
