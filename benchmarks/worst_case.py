@@ -1,7 +1,7 @@
 """Measure `clmz` against its targets for the worst case.
 
 Usage: python benchmarks/worst_case.py [slowest] [levels] [lattice] [reach] [--seed S]
-With no part named it runs them all, in about 40 minutes. Exits 1 if a target is missed.
+With no part named it runs them all, in about 15 minutes. Exits 1 if a target is missed.
 """
 
 import argparse
