@@ -61,7 +61,7 @@ def test_the_findings_give_the_stored_figures_and_no_others(curves, campaign):
         f"{worst('Partition')} {spell_power(partition.sizes[-1])} {partition.slope:.2f}",
         f"{worst('Subset Sum')} {deep.slope:.2f} {shallow.slope:.2f} {record}",
         f"{growth.slope:.2f} {spell_power(growth.sizes[-1])} {overtaken('kmps')}",
-        f"{overtaken('bringmann-nakos')} {lead:.2g} {spell_power(last)}",
+        f"{overtaken('bringmann-nakos')} {lead:.1f} {spell_power(last)}",
         f"{campaign.cases.sum():,}",
     ]
     number = re.compile(r"\d(?:[\d.,e]*\d)?(?!/eps)")
@@ -75,6 +75,7 @@ def test_no_finding_is_stronger_than_its_verdict(curves, campaign):
     assert "not shown" in partition
     assert grade(curves["slowest found on Subset Sum"]["clmz"]) == "below 1.5"
     assert "near-linear time is not shown" in subset_sum
+    assert grade(hard_shape(curves, DEEP)) == "below 1.5"
     assert grade(hard_shape(curves, SHALLOW)) == "below 1.67"
     assert "not shown below the previous record" in subset_sum
     assert not campaign[["violation", "invalid", "error"]].any(axis=None)
