@@ -27,8 +27,7 @@ class Bundled:
     """A module whose `solve(problem, **options)` returns an `Answer`, and what is claimed for it.
 
     `exponent` is the power of 1/eps that `bound` gives when n grows as 1/eps. A `portfolio` only
-    chooses among other solvers. `checks` and `supplement` name, as "module:attribute", what the
-    solver adds to `verify` and to the report. Only the harness loads those two.
+    chooses among other solvers.
     """
 
     name: str
@@ -39,8 +38,6 @@ class Bundled:
     randomised: bool = False
     exponent: float = math.inf
     portfolio: bool = False
-    checks: str = ""
-    supplement: str = ""
 
     @property
     def module(self) -> str:
@@ -63,16 +60,7 @@ class Bundled:
 
 # The order gives each solver its colour in figures, so a new one goes last.
 _TABLE = (
-    Bundled(
-        "clmz",
-        "weak",
-        "Õ(n + 1/eps)",
-        "Chen, Lian, Mao, Zhang",
-        randomised=True,
-        exponent=1,
-        checks="harness.paper.checks:CHECKS",
-        supplement="harness.paper.supplement:supplement",
-    ),
+    Bundled("clmz", "weak", "Õ(n + 1/eps)", "Chen, Lian, Mao, Zhang", randomised=True, exponent=1),
     Bundled(
         "kmps", "strong", "Õ(n + 1/eps^2)", "Kellerer, Mansini, Pferschy, Speranza", exponent=2
     ),

@@ -179,7 +179,7 @@ SUMS = Probe(
     lambda case, found: definition_3_fault(case, *found),
     _replay_sums,
 )
-CHECKS = Checks(
+_CLMZ = Checks(
     {
         # It plans for far more cells at such an eps than a few items go on to fill.
         "fine": dataclasses.replace(KINDS["fine"], table_bytes=MEMORY_LIMIT),
@@ -199,3 +199,4 @@ CHECKS = Checks(
     "colouring",
     miss_rates,
 )
+CHECKS = {"clmz": _CLMZ}

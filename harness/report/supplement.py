@@ -1,7 +1,7 @@
-"""What a solver adds to a report, through its entry in the registry."""
+"""What is added to a report about particular solvers."""
 
 import pkgutil
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -9,7 +9,9 @@ from matplotlib.figure import Figure
 
 from harness.report.study import Study
 from harness.report.tables import Table
-from solvers.registry import BUNDLED
+
+# By name, because these modules build on this package.
+_MAKERS = ("harness.paper.supplement:supplement",)
 
 
 @dataclass(frozen=True)
@@ -27,7 +29,4 @@ class Supplement:
 
 
 def supplements(folder: Path, study: Study) -> list[Supplement]:
-    makers: list[Callable[[Path, Study], Supplement]] = [
-        pkgutil.resolve_name(solver.supplement) for solver in BUNDLED.values() if solver.supplement
-    ]
-    return [make(folder, study) for make in makers]
+    return [pkgutil.resolve_name(maker)(folder, study) for maker in _MAKERS]

@@ -18,8 +18,9 @@ from harness.verify.needles import needle_batch
 from harness.verify.pool import Pool, Subject
 from harness.verify.shape_cases import shape_batch
 from harness.verify.small import small_batch
-from solvers.registry import BUNDLED
 
+# The further checks of particular solvers. By name, because that module builds on this package.
+_OWN_CHECKS = "harness.paper.checks:CHECKS"
 SIDES = ("shortfall", "overshoot")
 # The chance, for one measurement, of accusing a solver that keeps its bound.
 _FALSE_ALARM = 1e-9
@@ -75,7 +76,7 @@ class MissRate:
 
 @dataclass(frozen=True)
 class Checks:
-    """What a solver's entry in the registry names. `miss_rates` are printed under `topic`.
+    """What one bundled solver gets besides the common kinds. `miss_rates` are printed under `topic`.
 
     They are measured last, from the seed and the tally of each kind.
     """
@@ -103,7 +104,7 @@ NEEDLES = Kind(1, 1 / 200, needle_batch, 2.5, 2**25, column="needles")
 
 
 def checks_of(subject: Subject) -> Checks:
-    return _checks(subject.name) if subject.bundled and subject.name in BUNDLED else Checks({})
+    return _own_checks().get(subject.name, Checks({})) if subject.bundled else Checks({})
 
 
 def kinds_for(subject: Subject) -> dict[str, Kind]:
@@ -119,9 +120,10 @@ def kinds_for(subject: Subject) -> dict[str, Kind]:
 
 def own_columns() -> dict[str, str]:
     """The summary's columns for kinds that not every solver gets, each with its kind."""
-    kinds = (entry for name in BUNDLED for entry in _checks(name).kinds.items())
+    kinds = (entry for checks in _own_checks().values() for entry in checks.kinds.items())
     return {kind.column: name for name, kind in [*kinds, ("corners", CORNERS)] if kind.column}
 
 
-def _checks(name: str) -> Checks:
-    return pkgutil.resolve_name(BUNDLED[name].checks) if BUNDLED[name].checks else Checks({})
+def _own_checks() -> Mapping[str, Checks]:
+    checks: Mapping[str, Checks] = pkgutil.resolve_name(_OWN_CHECKS)
+    return checks
