@@ -1,9 +1,11 @@
 """Write an instance as a text file that reads back exactly."""
 
+from collections.abc import Iterator
 from os import PathLike
 from pathlib import Path
 from typing import TextIO
 
+from generators.atomic import replace_file
 from generators.instance import Instance, checksum
 
 ITEMS_PER_WRITE = 100_000
@@ -12,9 +14,12 @@ ITEMS_PER_WRITE = 100_000
 def write_instance(instance: Instance, destination: str | PathLike[str] | TextIO) -> None:
     """Write `# key: value` lines, the count, and then one integer a line."""
     if isinstance(destination, str | PathLike):
-        with Path(destination).open("w", encoding="utf-8") as stream:
-            write_instance(instance, stream)
-        return
+        replace_file(Path(destination), _parts(instance), follow=True)
+    else:
+        destination.writelines(_parts(instance))
+
+
+def _parts(instance: Instance) -> Iterator[str]:
     header = {
         "name": " ".join(instance.name.split()),
         "family": " ".join(instance.family.split()),
@@ -24,8 +29,8 @@ def write_instance(instance: Instance, destination: str | PathLike[str] | TextIO
         "opt_upper": instance.opt_upper,
         "checksum": checksum(instance.items, instance.target),
     }
-    destination.writelines(f"# {k}: {value}\n" for k, value in header.items() if value is not None)
-    destination.write(f"{instance.n}\n")
+    yield from (f"# {k}: {value}\n" for k, value in header.items() if value is not None)
+    yield f"{instance.n}\n"
     for start in range(0, instance.n, ITEMS_PER_WRITE):
         block = instance.items[start : start + ITEMS_PER_WRITE].tolist()
-        destination.write("\n".join(map(str, block)) + "\n")
+        yield "\n".join(map(str, block)) + "\n"

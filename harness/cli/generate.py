@@ -87,7 +87,10 @@ def command(
     """
     # Imported here to keep --help quick.
     from generators import generate, write_instance
+    from harness.results.folder import check_not_stored
 
+    if out:
+        check_not_stored(out)
     instance = generate(family, n, eps, seed, **parameters)
     write_instance(instance, out or sys.stdout)
     click.echo(f"{instance.name}: {instance.problem}, n = {instance.n}", err=True)

@@ -1,6 +1,7 @@
 """What `sumbench solve` prints and writes, in the signs and units of the user's file."""
 
 import csv
+import io
 import json
 from collections import Counter
 from collections.abc import Iterator
@@ -12,6 +13,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from generators.atomic import replace_file
 from generators.instance import Instance, Integers
 from harness.common.text import as_cell, printable
 from solvers import Solution
@@ -212,11 +214,11 @@ class Solved:
 
 def write_assignment(answers: list[Solved], path: Path) -> None:
     partition = all(answer.instance.target is None for answer in answers)
-    with path.open("w", encoding="utf-8", errors="backslashreplace", newline="") as stream:
-        writer = csv.writer(stream)
-        writer.writerow(["instance", "index", "label", "amount", "side" if partition else "chosen"])
-        for answer in answers:
-            writer.writerows(answer.assignment())
+    writer = csv.writer(text := io.StringIO())
+    writer.writerow(["instance", "index", "label", "amount", "side" if partition else "chosen"])
+    for answer in answers:
+        writer.writerows(answer.assignment())
+    replace_file(path, [text.getvalue()], follow=True)
 
 
 def _clipped(text: str) -> str:

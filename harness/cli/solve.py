@@ -174,6 +174,9 @@ def command(
 
 def _check_destination(out: Path, file: str) -> None:
     """Say so before the work, not after it."""
+    from harness.results.folder import check_not_stored
+
+    check_not_stored(out)
     if not out.parent.is_dir():
         raise click.UsageError(f"--out: the folder {out.parent} does not exist")
     if out.exists() and Path(file).exists() and out.samefile(file):

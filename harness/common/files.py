@@ -4,10 +4,10 @@ import codecs
 import os
 from pathlib import Path
 
+from generators.atomic import UNFINISHED as UNFINISHED
+from generators.atomic import replace_file
 from generators.readers.source import marked_encoding
 from harness.common.errors import HarnessError
-
-UNFINISHED = ".unfinished"
 
 
 def as_path(value: object, name: str) -> Path:
@@ -31,15 +31,7 @@ def decode(data: bytes, path: Path) -> str:
 
 def write_atomically(path: Path, content: str | bytes) -> None:
     """Leave the old file or the new one, whenever the process dies or the disk fills."""
-    data = content.encode(errors="backslashreplace") if isinstance(content, str) else content
-    draft = path.with_name(path.name + UNFINISHED)
     try:
-        with draft.open("wb") as file:
-            file.write(data)
-            file.flush()
-            os.fsync(file.fileno())
-        draft.replace(path)
+        replace_file(path, [content])
     except OSError as error:
         raise HarnessError(f"cannot write {path}: {error.strerror}") from None
-    finally:
-        draft.unlink(missing_ok=True)

@@ -25,9 +25,9 @@ from harness.analysis.slowest import as_series
 from harness.common.errors import HarnessError
 from harness.common.files import as_path
 from harness.common.text import printable
-from harness.results.folder import CAMPAIGN, CAMPAIGN_SUMMARY, RETIRED, SLOWEST_RUNS
+from harness.results.folder import CAMPAIGN, CAMPAIGN_SUMMARY, SLOWEST_RUNS, check_not_stored
 from harness.results.manifest import MANIFEST, read_manifest
-from harness.results.table import COLUMNS, RUNS, frame_of_columns, load_results, read_columns
+from harness.results.table import COLUMNS, frame_of_columns, load_results, read_columns
 
 Results: TypeAlias = str | PathLike[str] | pd.DataFrame
 Names: TypeAlias = str | Iterable[str] | None
@@ -145,8 +145,7 @@ def output_path(out: object, suffixes: Sequence[str]) -> Path | None:
         return None
     if (path := as_path(out, "out")).suffix not in suffixes:
         raise HarnessError(f"{path} must end in one of {', '.join(suffixes)}")
-    if (path.parent / MANIFEST).exists() and path.name in (RUNS, RETIRED, SLOWEST_RUNS):
-        raise HarnessError(f"{path} holds a result folder's runs, so it is left untouched")
+    check_not_stored(path)
     return path
 
 

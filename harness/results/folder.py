@@ -18,18 +18,31 @@ RETIRED = "retired.csv"
 CAMPAIGN, CAMPAIGN_SUMMARY = "verify", "summary.csv"
 # The subfolder for the searches of `reproduce`, and its table of the costliest inputs found.
 SEARCHES, SLOWEST_RUNS = "searches", "slowest.csv"
+_OTHER_RECORDS = ("cases.csv", "miss-rates.csv", "tree.csv", "literal.csv")
 _LOCK = ".lock"
-_HARMLESS = {_LOCK, MANIFEST + UNFINISHED, ".DS_Store"}
+_HARMLESS = (_LOCK, ".DS_Store")
 _SYNC_SECONDS = 1.0
 
 
 def check_ours(folder: Path) -> None:
     """Refuse a folder that is neither new, nor empty, nor a result folder."""
-    if folder.exists() and (folder.is_file() or {p.name for p in folder.iterdir()} - _HARMLESS):
+    if folder.exists() and (folder.is_file() or not all(map(_is_harmless, folder.iterdir()))):
         try:
             read_manifest(folder)
         except HarnessError as error:
             raise HarnessError(f"{error}, so it is left untouched") from None
+
+
+def _is_harmless(path: Path) -> bool:
+    return path.name in _HARMLESS or path.match(f"{MANIFEST}*{UNFINISHED}")
+
+
+def check_not_stored(path: Path) -> None:
+    """Refuse to write over what a result folder holds and could not draw again."""
+    real = Path(os.path.realpath(path))
+    stored = (MANIFEST, RUNS, RETIRED, SLOWEST_RUNS, CAMPAIGN_SUMMARY, *_OTHER_RECORDS)
+    if real.name.lower() in stored and (real.parent / MANIFEST).exists():
+        raise HarnessError(f"{path} holds a result folder's data, so it is left untouched")
 
 
 @contextlib.contextmanager
