@@ -23,6 +23,7 @@ _TAKEN_IN = {
     " sumsets.any_size:any_size clmz.colour_coding:colour_coding",
     "solvers.schemes": "bringmann_nakos gens_levner gens_levner_80 gens_levner_94 ibarra_kim kmps"
     " lawler",
+    "solvers.tables": "clmz.sums:sums clmz.table:table",
     "harness": "commands:cli runner:api supervision:execution.worker",
     "harness.checking": "checker oracles",
     "harness.common": "errors files fingerprint units",

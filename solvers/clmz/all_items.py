@@ -13,10 +13,10 @@ from solvers.clmz.reduction import (
     size_classes,
     split_off_tiny,
 )
-from solvers.clmz.table import Table
 from solvers.clmz.windows import band_tables
 from solvers.limits import fits_in_memory, require_memory
 from solvers.problem import IntegerArray
+from solvers.tables.table import Table
 
 _LEAST_BYTES_PER_SUM = 16
 

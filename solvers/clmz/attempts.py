@@ -16,11 +16,11 @@ from solvers.clmz.leaves import single_item_leaves
 from solvers.clmz.predictions import Layout
 from solvers.clmz.record import Run
 from solvers.clmz.roots import Settled, Window, from_root, is_progress, root_table
-from solvers.clmz.table import Table
 from solvers.clmz.tree import Bounds, Level, grow
 from solvers.kernels import tally
 from solvers.kernels.colour_coding import Colouring
 from solvers.kernels.sumsets.runs import NO_LIMIT
+from solvers.tables.table import Table
 
 # A budget allows for levels that span up to this many times the window, and no more.
 _MOST_SPAN = 64

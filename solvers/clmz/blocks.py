@@ -12,13 +12,13 @@ from solvers.clmz.predictions import ITEM_SHARE, Layout, Schedule
 from solvers.clmz.record import Run
 from solvers.clmz.roots import Window
 from solvers.clmz.spacing import MisjudgedError, most_item_work
-from solvers.clmz.table import Table
 from solvers.clmz.tree import Bounds, Level
 from solvers.kernels.enumeration import prefix_sums
 from solvers.kernels.sumsets import costs
 from solvers.kernels.sumsets.sweep import Base, swept_sums
 from solvers.kernels.sumsets.sweep_trace import base_cell, swept_subset
 from solvers.problem import Int64Array, IntegerArray
+from solvers.tables.table import Table
 
 # Even this much rounding brings neighbouring sums close enough for a sweep to work in 32 bits.
 _FINE_SHARE = 64

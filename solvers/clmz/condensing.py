@@ -15,10 +15,10 @@ from solvers.clmz.reduction import Band, Grids
 from solvers.clmz.repeats import Repeatable, find_repeatable
 from solvers.clmz.roots import Window
 from solvers.clmz.splitting import tree_cost
-from solvers.clmz.table import Table
 from solvers.clmz.tree import Bounds
 from solvers.kernels.bundles import bundles_of
 from solvers.problem import Int64Array
+from solvers.tables.table import Table
 
 # Rounding the items takes this fraction of the width.
 ROUNDING_SHARE = 5

@@ -9,12 +9,12 @@ from solvers.clmz.budgets import within_memory
 from solvers.clmz.groups import share_in_turn
 from solvers.clmz.record import Run
 from solvers.clmz.reduction import Band
-from solvers.clmz.table import Table
 from solvers.clmz.tree import unplanned_share
 from solvers.kernels.sumsets import runs
 from solvers.kernels.sumsets.runs import Runs, Sets
 from solvers.kernels.sumsets.search import split_doubled
 from solvers.problem import Int64Array
+from solvers.tables.table import Table
 
 # Items within this factor of each other all enter the tree as leaves.
 _ALIKE = 3

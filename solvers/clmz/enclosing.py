@@ -18,7 +18,7 @@ from solvers.clmz.record import Run
 from solvers.clmz.reduction import Band
 from solvers.clmz.roots import Settled, Window, is_progress
 from solvers.clmz.selecting import Selection
-from solvers.clmz.table import Table
+from solvers.tables.table import Table
 
 # Shares of the width: for the inner sums, for the outer ones, and of the latter for rounding their
 # items. The two sets may differ by what is left.

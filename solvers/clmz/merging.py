@@ -9,11 +9,11 @@ import numpy as np
 from solvers.clmz import budgets
 from solvers.clmz.record import MERGE_OF_CLASSES, Run
 from solvers.clmz.reduction import Band
-from solvers.clmz.table import Table, regridded
 from solvers.errors import LimitError
 from solvers.kernels.sumsets.runs import NO_LIMIT, Sets
 from solvers.kernels.sumsets.search import split_sums
 from solvers.problem import Int64Array
+from solvers.tables.table import Table, regridded
 
 
 def merged_parts(

@@ -15,12 +15,12 @@ from solvers.clmz.condensing import ROUNDING_SHARE
 from solvers.clmz.record import Run
 from solvers.clmz.reduction import Band
 from solvers.clmz.roots import Settled
-from solvers.clmz.table import Table, subset_from
 from solvers.clmz.tree import Bounds
 from solvers.kernels.enumeration import prefix_sums
 from solvers.kernels.sumsets import runs
 from solvers.kernels.sumsets.runs import Runs
 from solvers.problem import Int64Array
+from solvers.tables.table import Table, subset_from
 
 # A probe reaches from the first to the second of these shares of the top. A longer one and the
 # window under it would cost as much as the whole window.

@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 
 from solvers.arguments import narrowest
 from solvers.clmz.leaves import Items
-from solvers.clmz.table import Table
 from solvers.kernels.any_size import any_size_kernel
 from solvers.problem import INT64_TOTAL_LIMIT, Int64Array, IntegerArray
+from solvers.tables.table import Table
 
 
 @dataclass(frozen=True)

@@ -15,12 +15,12 @@ from solvers.clmz.leaves import Items
 from solvers.clmz.levels import SMALL_LEVEL, pair_count
 from solvers.clmz.record import Run
 from solvers.clmz.reduction import Band
-from solvers.clmz.table import Table
 from solvers.clmz.tree import Bounds, Level, step, trace
 from solvers.kernels.sumsets.gaps import gapless_from, listed_below_sums
 from solvers.kernels.sumsets.runs import Sets
 from solvers.kernels.sumsets.search import split_sums
 from solvers.problem import Int64Array, IntegerArray
+from solvers.tables.table import Table
 
 _GAP_CHECK_WORK_PER_CELL = 256
 # A whole tree often costs less than this, and needs no further windows.

@@ -8,13 +8,13 @@ import numpy as np
 from solvers import arguments
 from solvers.clmz.all_items import subset_sum_tables
 from solvers.clmz.record import ColourCoding, LevelRecord, Run
-from solvers.clmz.sums import ApproximateSums
-from solvers.clmz.table import EMPTY_SUM
 from solvers.errors import InputError
 from solvers.kernels.large_items import allowed_loss
 from solvers.kernels.sumsets.choice import Adder
 from solvers.kernels.sumsets.costs import KERNEL_NAMES
 from solvers.problem import Answer, Int64Array, IntegerArray, Problem
+from solvers.tables.sums import ApproximateSums, checked_input
+from solvers.tables.table import EMPTY_SUM
 
 FAILURE_PROBABILITY = 1e-9
 
@@ -54,7 +54,7 @@ def approximate_subset_sums(
 
     Further keywords are the options of the solver `clmz`.
     """
-    values, usable, limit = _checked(items, arguments.integer(target, "target"))
+    values, usable, limit = checked_input(items, arguments.integer(target, "target"))
     width = int(arguments.eps_of(eps) * limit)
     return _approximate(values, limit, width, _run_from_keywords(seed, False, options), usable)
 
@@ -63,7 +63,7 @@ def trace_levels(
     items: Any, target: Any = None, *, eps: Any = 1e-6, seed: int = 0, **options: Any
 ) -> list[LevelRecord]:
     """The levels that `solve` builds for this instance, in order. No target means Partition."""
-    values, _, limit = _checked(items, target)
+    values, _, limit = checked_input(items, target)
     run = _run_from_keywords(seed, True, options)
     if (total := int(values.sum())) > limit:
         problem = Problem(values, limit, total, arguments.eps_of(eps))
@@ -81,18 +81,6 @@ def _approximate(
     if sums.width > width:
         raise AssertionError(f"clmz spent a width of {sums.width} out of {width}")
     return sums
-
-
-def _checked(items: Any, target: Any) -> tuple[IntegerArray, Int64Array, int]:
-    """The items that can be in a sum, their positions, and the target."""
-    values = arguments.integer_array(items)
-    if len(values) and values.min() < 0:
-        position = int(np.argmax(values < 0))
-        raise InputError(f"item {position} is negative ({values[position]})")
-    limit = int(values.sum()) // 2 if target is None else arguments.integer(target, "target")
-    if limit < 0:
-        raise InputError(f"target must not be negative, and is {limit}")
-    return *arguments.usable(values, limit), limit
 
 
 def _run_from_keywords(seed: int, one_subset: bool, options: dict[str, Any]) -> Run:

@@ -16,10 +16,10 @@ from solvers.clmz.reduction import Band, scaled, size_classes, without_surplus
 from solvers.clmz.roots import Settled, Window
 from solvers.clmz.selecting import Selection
 from solvers.clmz.spacing import MisjudgedError, least_spacing, trial_spacing
-from solvers.clmz.table import EMPTY_SUM, Table
 from solvers.clmz.tree import Bounds
 from solvers.errors import LimitError
 from solvers.problem import IntegerArray
+from solvers.tables.table import EMPTY_SUM, Table
 
 # A window is probed if its tree is predicted to cost this much for each cell.
 _WORTH_A_PROBE = 100

@@ -13,9 +13,9 @@ from solvers.clmz import enclosing, probing, scheme, selecting, windows
 from solvers.clmz.leaves import Items
 from solvers.clmz.reduction import Band
 from solvers.clmz.roots import Settled, Window
-from solvers.clmz.table import Table
 from solvers.clmz.tree import Bounds
 from solvers.kernels.sumsets import runs
+from solvers.tables.table import Table
 from tests.brute_force import exact_sums
 
 

@@ -92,6 +92,12 @@ class Table:
 EMPTY_SUM = Table(np.zeros((1, 2), np.int64), 1, 0, lambda _: np.arange(0))
 
 
+def interval_table(low: int, high: int, width: int, subset: Callable[[int], Int64Array]) -> Table:
+    """It stores every integer from `low` to `high`."""
+    dtype = np.int64 if high < INT64_TOTAL_LIMIT else object
+    return Table(np.array([[low, high]], dtype), 1, width, subset)
+
+
 def subset_from(tables: Sequence[Table], value: int) -> Int64Array:
     """The subset behind the least stored value that is at least `value`."""
     found = [(table, table.least_cell_from(value)) for table in tables]

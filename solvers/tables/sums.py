@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from solvers import arguments
-from solvers.clmz.table import Table, subset_from
 from solvers.errors import InputError
 from solvers.kernels.sumsets import runs
 from solvers.problem import Int64Array, IntegerArray, Stats
 from solvers.spelling import spelt
+from solvers.tables.table import Table, subset_from
 
 
 class ApproximateSums:
@@ -64,3 +64,15 @@ class ApproximateSums:
         ends = runs.to_values(runs.coarsened(table.cells, stride)) * stride + (stride - 1)
         last_rows = np.searchsorted(table.cells[:, 0], ends, "right") - 1
         return table.values_of(np.minimum(ends, table.cells[last_rows, 1]))
+
+
+def checked_input(items: Any, target: Any) -> tuple[IntegerArray, Int64Array, int]:
+    """The items that can be in a sum, their positions, and the target. None means Partition."""
+    values = arguments.integer_array(items)
+    if len(values) and values.min() < 0:
+        position = int(np.argmax(values < 0))
+        raise InputError(f"item {position} is negative ({values[position]})")
+    limit = int(values.sum()) // 2 if target is None else arguments.integer(target, "target")
+    if limit < 0:
+        raise InputError(f"target must not be negative, and is {limit}")
+    return *arguments.usable(values, limit), limit
