@@ -1,6 +1,7 @@
 """Arrange runs as curves against 1/eps or n, grouped into the panels on which they compare."""
 
 import functools
+import math
 from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import dataclass, field
@@ -12,7 +13,7 @@ from harness.analysis import exponents
 from harness.analysis.claims import is_own, precedence
 from harness.analysis.growth import Growth, growth
 from harness.common.units import spell_power
-from harness.results.table import STAT_PREFIX
+from harness.results.table import COLUMNS, STAT_PREFIX
 
 EPS_AXIS, N_AXIS = "1/eps", "n"
 TIMES = ("seconds", "cpu_seconds", "harness_seconds")
@@ -24,6 +25,8 @@ _TICK = 1e-9
 REPEATED = tuple(FLOORS)
 # The greater of (OPT - total) / OPT and (total - t) / t, with OPT at its upper bound.
 ERROR = "relative_error"
+ERRORS = (ERROR, "shortfall_share", "overshoot_share")
+NUMERIC = tuple(name for name, kind in COLUMNS.items() if kind is not str)
 
 CaseSummary = dict[str, Any]
 
@@ -213,6 +216,10 @@ def _exactly(eps: float) -> str:
     return spell_power(eps) if float(spell_power(eps)) == eps else repr(eps)
 
 
+def _as_float(exact: Any) -> float:
+    return float(exact) if exact is not None and abs(exact) < 1e300 else math.nan
+
+
 def _cases(runs: pd.DataFrame) -> list[CaseSummary]:
     runs = runs[(runs.status != "unsupported") & (runs.series != "")]
     flags = {status: runs.status == status for status in ("timeout", "memory", "error", "skipped")}
@@ -227,10 +234,12 @@ def _cases(runs: pd.DataFrame) -> list[CaseSummary]:
         **flags,
     )
     keys = ["solver", "series", "n_from", "instance", "eps", "seed"]
+    numeric = [name for name in NUMERIC if name not in (*keys, "n")]
+    runs = runs.assign(**{c: runs[c].map(_as_float) for c in numeric if runs[c].dtype == object})
     groups = runs.groupby(keys, dropna=False)
     parts: list[Any] = [
         groups[["family", "method", "options", "guarantee", "n"]].first(),
-        groups[[*REPEATED, ERROR, "time_limit", *counters(runs)]].median(),
+        groups[[*numeric, ERROR, *counters(runs)]].median(),
         groups[[*flags, "opt_unknown"]].any(),
         (groups["ran"].all() & (groups["late"].mean() < 0.5)).rename("finished"),
     ]
@@ -240,8 +249,8 @@ def _cases(runs: pd.DataFrame) -> list[CaseSummary]:
     names = list(table.columns)
     cases = [dict(zip(names, row, strict=True), runs=[]) for row in zip(*columns, strict=True)]
     each = (
-        runs[["host", "clock", *REPEATED]]
-        .astype(dict.fromkeys(REPEATED, float))
+        runs[["host", "clock", *REPEATED, *ERRORS]]
+        .astype(dict.fromkeys([*REPEATED, *ERRORS], float))
         .itertuples(index=False)
     )
     for number, run in zip(groups.ngroup().tolist(), each, strict=True):

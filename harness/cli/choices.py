@@ -8,11 +8,16 @@ from pathlib import Path
 import click
 
 MEASURES = (
-    "What to show: seconds (the default), cpu_seconds, harness_seconds, peak_bytes, error, or the"
-    " name of a counter that the solvers return."
+    "What to show: seconds (the default), error, a counter that the solvers return, or any numeric"
+    " column of runs.csv, such as cpu_seconds, peak_bytes or shortfall_share."
 )
 
 folder = click.argument("folder", metavar="DIR", type=click.Path(path_type=Path))
+per = click.option(
+    "--per",
+    metavar="FORMULA",
+    help="Divide the measure by a formula in n and N = 1/eps, such as 'N*log2(N)**2'.",
+)
 solvers = click.option(
     "--solver",
     "solvers",

@@ -11,9 +11,10 @@ from harness.cli import choices
 @click.option(
     "--x",
     metavar="AXIS",
-    help="The horizontal axis: 1/eps, n, seconds or cpu_seconds. Default: the size that varies.",
+    help="The horizontal axis: 1/eps, n, or a MEASURE. Default: the size that varies.",
 )
 @click.option("--y", metavar="MEASURE", default="seconds", help=choices.MEASURES)
+@choices.per
 @choices.solvers
 @choices.series
 @click.option(

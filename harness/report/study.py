@@ -14,6 +14,7 @@ from harness.analysis.curves import (
     EPS_AXIS,
     ERROR,
     N_AXIS,
+    NUMERIC,
     REPEATED,
     Panel,
     counters,
@@ -46,32 +47,36 @@ class Study:
     def made_by(self, command: str) -> bool:
         return command in self.manifest.get("experiment", {})
 
-    def measure(self, name: object) -> str:
+    def measure(self, name: object, what: str = "measure or counter") -> str:
         """The column that a user's word stands for."""
         known = {column: column for column in REPEATED} | {"error": ERROR}
         known |= {c if name_of(c) in known else name_of(c): c for c in counters(self.runs)}
+        known |= {column: column for column in NUMERIC if column not in known}
         for word, column in known.items():
             if isinstance(name, str) and name in (word, column):
                 return column
-        raise _unknown("measure or counter", name, known)
+        raise _unknown(what, name, known)
 
-    def choose(self, measure: str, axis: str | None, solvers: Names, series: Names) -> list[Panel]:
-        """The panels asked for, each with only the solvers asked for that have this measure."""
-        order = _names(solvers, "solvers")
+    def choose(
+        self, measures: Sequence[str], axis: str | None, solvers: Names, series: Names
+    ) -> list[Panel]:
+        """The panels asked for, each with only the solvers asked for that have a measure."""
+        order = names_in(solvers, "solvers")
         for name in order:
             if name not in (present := self.runs.solver.unique().tolist()):
                 raise _unknown("solver", name, present)
         panels = []
-        for panel in _named(self._along(axis), _names(series, "series")):
+        for panel in _named(self._along(axis), names_in(series, "series")):
             curves = {
                 name: curve
                 for name in order or panel.curves
-                if (curve := panel.curves.get(name)) and readings(curve, measure)
+                if (curve := panel.curves.get(name)) and any(readings(curve, m) for m in measures)
             }
             if curves:
                 panels.append(dataclasses.replace(panel, curves=curves))
-        if not panels:
-            raise HarnessError(f"none of the chosen runs has a value of {name_of(measure)}")
+        for measure in measures:
+            if not any(readings(c, measure) for panel in panels for c in panel.curves.values()):
+                raise HarnessError(f"none of the chosen runs has a value of {name_of(measure)}")
         return panels
 
     def _along(self, axis: str | None) -> list[Panel]:
@@ -131,13 +136,11 @@ def stored_table(
     return table.replace("^'", "", regex=True)
 
 
-def axis_of(name: object, others: Sequence[str] = ()) -> str | None:
-    """The axis along which to choose panels. Each of `others` leaves that to the series."""
-    if name is None or name in others:
-        return None
-    if name not in (EPS_AXIS, N_AXIS):
-        raise _unknown("x axis", name, [EPS_AXIS, N_AXIS, *others])
-    return str(name)
+def axis_of(name: object) -> str | None:
+    """The axis along which to choose panels. None leaves that to the series."""
+    if name not in (None, EPS_AXIS, N_AXIS):
+        raise _unknown("x axis", name, [EPS_AXIS, N_AXIS])
+    return None if name is None else str(name)
 
 
 def output_path(out: object, suffixes: Sequence[str]) -> Path | None:
@@ -168,7 +171,7 @@ def _named(panels: list[Panel], names: list[str]) -> list[Panel]:
     return list(chosen.values()) if names else panels
 
 
-def _names(given: Names, what: str) -> list[str]:
+def names_in(given: Names, what: str) -> list[str]:
     several = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
     names = [] if given is None else list(several)
     if not all(isinstance(name, str) for name in names):

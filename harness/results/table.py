@@ -5,6 +5,7 @@ import io
 import itertools
 import json
 import math
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from os import PathLike
@@ -66,7 +67,10 @@ COLUMNS: Mapping[str, type] = {
     "key": str,
 }
 _EXACT = ("target", "total", "opt_lower", "opt_upper", "scale")
+_MEASURED = ("n", "peak_bytes", "memory_limit", "jobs", "repeat")
 _REQUIRED = list(COLUMNS)[: list(COLUMNS).index("verdict") + 1]
+# A negative number that we spelt, perhaps with its interval: -3.9 [-11.1, 3.4].
+_ESTIMATE = re.compile(r"-\d+\.\d+( \[-?\d+\.\d+, -?\d+\.\d+\])?")
 
 Row = Mapping[str, Any]
 
@@ -77,7 +81,7 @@ def csv_text(columns: Sequence[str], rows: Iterable[Row], *, header: bool = True
     writer = csv.writer(text, lineterminator="\n")
     if header:
         writer.writerow(map(_cell, columns))
-    writer.writerows([_cell(row.get(column)) for column in columns] for row in rows)
+    writer.writerows([_cell(row.get(column), column) for column in columns] for row in rows)
     return text.getvalue()
 
 
@@ -91,8 +95,11 @@ def write_frame(path: Path, frame: "pd.DataFrame") -> None:
     write_atomically(path, csv_text(list(frame.columns), rows))  # type: ignore[arg-type]
 
 
-def _cell(value: object) -> str:
+def _cell(value: object, column: str = "") -> str:
     if isinstance(value, str):
+        # Names that users chose stand under the headings of runs.csv, and stay text in any case.
+        if column and _ESTIMATE.fullmatch(value) and column.lower() not in COLUMNS:
+            return value
         line = " ".join(value.splitlines()).replace("\0", "")
         # Reading takes one apostrophe off.
         return "'" + line if line.startswith("'") else as_cell(line)
@@ -178,7 +185,7 @@ def _typed(name: str, cells: Sequence[str], numbers: list[int], path: Path) -> l
     for cell in dict.fromkeys(cells):
         try:
             meanings[cell] = _meaning(name, cell)
-        except (ValueError, ArithmeticError):
+        except (ValueError, ArithmeticError, RecursionError):
             line = numbers[cells.index(cell)]
             raise HarnessError(f"{path}, line {line}: {name} cannot be {cell!r:.40}") from None
     return list(map(meanings.__getitem__, cells))
@@ -192,6 +199,8 @@ def _meaning(name: str, cell: str) -> Any:
         if kind is int:
             # pandas saves a column that has gaps as floats, which are exact up to 15 digits.
             digits = cell.removesuffix(".0") if len(cell) <= 17 else cell
+            if name in _MEASURED and abs(int(digits)) > 1e40:
+                raise ValueError(cell)
             return int(Decimal(digits)) if len(digits) > 600 and digits.isdecimal() else int(digits)
         if not math.isfinite(number := float(cell)) and not name.endswith("_share"):
             raise ValueError(cell)
@@ -236,7 +245,7 @@ def frame_of_columns(columns: Mapping[str, list[Any]]) -> "pd.DataFrame":
         return pd.Series(columns[name], dtype=kind if kind is not int else None)
 
     frame = pd.DataFrame({name: series(name, kind) for name, kind in COLUMNS.items()})
-    for name in ("n", "peak_bytes", "memory_limit", "jobs"):
+    for name in _MEASURED:
         frame[name] = pd.to_numeric(frame[name])
     parsed = {text: json.loads(text or "{}") for text in set(columns["stats"])}
     stats = pd.DataFrame([parsed[text] for text in columns["stats"]], index=frame.index)

@@ -53,6 +53,7 @@ def arrange(figure: Figure, keys: Sequence[Key], shared: Key) -> None:
     columns = min(len(grid), columns_in(width))
     cell = width / columns
     left = _LEFT + max(_width(tick.get_text()) for axes in grid for tick in axes.get_yticklabels())
+    left += _LINE * any("\n" in axes.get_ylabel() for axes in grid)
     across = cell - left - _RIGHT
     tall = min(max(0.68 * across, 1.4), _TALLEST_AXES)
     lines = [_lines(key, cell) for key in keys]

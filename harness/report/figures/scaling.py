@@ -15,10 +15,12 @@ from matplotlib.transforms import ScaledTranslation
 
 from harness.analysis.claims import is_featured, is_own
 from harness.analysis.crossovers import Crossover, crossover
-from harness.analysis.curves import EPS_AXIS, ERROR, N_AXIS, Curve, Panel
+from harness.analysis.curves import EPS_AXIS, ERROR, ERRORS, N_AXIS, Curve, Panel
 from harness.analysis.exponents import local_slopes
 from harness.analysis.fits_table import host_note
 from harness.analysis.readings import STOPS, Reading, label_of, name_of, readings
+from harness.common.formula import Formula
+from harness.report.figures.labels import label_points
 from harness.report.figures.layout import Key, add_legend, arrange, columns_in, empty_figure
 from harness.report.figures.style import GUIDE, Look, log_axis
 from harness.report.notation import heading, scientific, shortened
@@ -32,10 +34,11 @@ _HOLLOW: Any = {"linestyle": "", "markerfacecolor": "white", "markeredgewidth": 
 
 @dataclass(frozen=True)
 class Plot:
-    """Curves of one panel, against its own axis unless `x` is n or a time.
+    """Curves of one panel, against its own axis unless `x` is n or another measure.
 
     With the measure `work`, each solver shows a counter of its own. `fits` adds what was fitted,
     and `last_slopes` gives the exponents over the largest sizes even where one power fits all.
+    `per` divides the measure, and needs `fits` to be off.
     """
 
     panel: Panel
@@ -45,6 +48,7 @@ class Plot:
     x: str | None = None
     fits: bool = True
     last_slopes: bool = False
+    per: Formula | None = None
 
     @property
     def axis(self) -> str:
@@ -52,7 +56,11 @@ class Plot:
 
     @property
     def can_be_fitted(self) -> bool:
-        return self.axis == self.panel.axis and self.measure != ERROR
+        return self.axis == self.panel.axis and self.measure not in ERRORS and not self.per
+
+    @property
+    def is_against_size(self) -> bool:
+        return self.axis in (EPS_AXIS, N_AXIS, "eps")
 
     @property
     def title(self) -> str:
@@ -65,16 +73,17 @@ class Plot:
             return "1/ε (n grows with it)" if self.panel.tied else "1/ε"
         if self.axis == N_AXIS:
             return "n (1/ε grows with it)" if self.panel.tied else "n"
-        return label_of(self.axis)
+        return "ε" if self.axis == "eps" else label_of(self.axis)
 
     def measure_of(self, curve: Curve) -> str:
         return self.counters.get(curve.solver, self.measure)
 
     def points(self, curve: Curve) -> list[tuple[float, Reading]]:
         """Each reading with its place along the x axis, which is NaN where it has none."""
-        found = readings(curve, self.measure_of(curve))
-        if self.axis in (EPS_AXIS, N_AXIS):
-            return [(one.n if self.axis == N_AXIS else one.size, one) for one in found]
+        found = readings(curve, self.measure_of(curve), self.per)
+        if self.is_against_size:
+            field = "size" if self.axis == EPS_AXIS else self.axis
+            return [(getattr(one, field), one) for one in found]
         times = {one.size: one.value for one in readings(curve, self.axis)}
         return [(times.get(one.size, math.nan), one) for one in found]
 
@@ -109,6 +118,7 @@ def scaling_figure(
         shared |= {} if plot.fits else solvers
         marks |= used
     arrange(figure, keys, shared | marks)
+    _label_sizes(figure.axes, plots, looks)
     return figure
 
 
@@ -116,9 +126,24 @@ def draw_into(grid: Sequence[Axes], plots: Sequence[Plot], looks: Mapping[str, L
     for axes, plot in zip(grid, plots, strict=False):
         solvers, marks = _draw(axes, plot, looks)
         add_legend(axes, solvers | marks)
+    _label_sizes(grid, plots, looks)
     figure = grid[0].get_figure(root=True)
     assert figure
     return figure
+
+
+def _label_sizes(grid: Sequence[Axes], plots: Sequence[Plot], looks: Mapping[str, Look]) -> None:
+    """Where neither axis shows the size, write it by the points."""
+    for axes, plot in zip(grid, plots, strict=False):
+        if not plot.is_against_size:
+            by_n = plot.panel.axis == N_AXIS
+            points = [
+                ((x, one.value), scientific(one.n if by_n else one.eps), looks[curve.solver].colour)
+                for curve in plot.curves
+                for x, one in plot.points(curve)[::-1]
+                if math.isfinite(x + one.value)
+            ]
+            label_points(axes, points)
 
 
 def slopes_figure(plots: Sequence[Plot], looks: Mapping[str, Look]) -> Figure:
@@ -151,8 +176,9 @@ def _panels(count: int, inches: float | None = None) -> tuple[Figure, list[Axes]
 def _name(axes: Axes, plot: Plot, measure: str) -> None:
     # Names come from users, and a dollar sign in one is not mathematics.
     axes.set_title(shortened(plot.title, 60), parse_math=False)
-    axes.set_xlabel(plot.x_label)
-    axes.set_ylabel(shortened(measure, 30), parse_math=False)
+    axes.set_xlabel(shortened(plot.x_label), parse_math=False)
+    lines = measure.replace(" per ", "\nper ", 1).split("\n", 1) if plot.per else [measure]
+    axes.set_ylabel("\n".join(shortened(line, 30) for line in lines), parse_math=False)
 
 
 def _draw(axes: Axes, plot: Plot, looks: Mapping[str, Look]) -> tuple[Key, Key]:
@@ -170,11 +196,22 @@ def _draw(axes: Axes, plot: Plot, looks: Mapping[str, Look]) -> tuple[Key, Key]:
             early = np.isin(xs, fit.left_out)
             axes.plot(xs[early], ys[early], **look.line | _HOLLOW)
             marks["not fitted: fixed cost"] = Line2D([], [], marker="o", color="0.2", **_HOLLOW)
-    marks |= _draw_stops(axes, points, plot.measure, looks)
+    marks |= _draw_stops(axes, points, plot.measure == "seconds" and not plot.per, looks)
     shown = [reading for own in points.values() for _, reading in own]
-    log_axis(axes, "x")
-    log_axis(axes, "y", [end for reading in shown for end in (reading.low, reading.value)])
-    _name(axes, plot, label_of(plot.measure, shown))
+    ends = [end for reading in shown for end in (reading.low, reading.value)]
+    if plot.measure in ERRORS and plot.is_against_size and not plot.per:
+        is_share = plot.measure != ERROR
+        bound = {x: 1 if is_share else one.eps for own in points.values() for x, one in own}
+        line = zip(*sorted(bound.items()), strict=True)
+        (marks["error = ε"],) = axes.plot(*line, "--_", color=GUIDE, linewidth=0.9, zorder=1.8)
+        ends += bound.values()
+    if not plot.is_against_size:
+        axes.margins(0.12)  # Room for the labels.
+        size = "n" if plot.panel.axis == N_AXIS else "ε"
+        marks[f"numbers by points: {size}"] = Line2D([], [], linestyle="")
+    log_axis(axes, "x", [x for own in points.values() for x, _ in own])
+    log_axis(axes, "y", ends)
+    _name(axes, plot, label_of(plot.measure, shown, plot.per))
     if plot.fits and axes.get_yscale() == "log":
         _draw_guides(axes, plot)
         marks["reference slopes"] = Line2D([], [], color=GUIDE, linewidth=0.7)
@@ -193,7 +230,7 @@ def _draw(axes: Axes, plot: Plot, looks: Mapping[str, Look]) -> tuple[Key, Key]:
 def _draw_stops(
     axes: Axes,
     points: Mapping[str, list[tuple[float, Reading]]],
-    measure: str,
+    shows_seconds: bool,
     looks: Mapping[str, Look],
 ) -> Key:
     """A solver's marker over a sign for the cause: at the time limit, or else along the top."""
@@ -201,7 +238,7 @@ def _draw_stops(
     for solver, own in points.items():
         for x, one in own:
             if one.status in _SIGNS and not math.isnan(x):
-                is_timed = (one.status, measure) == ("timeout", "seconds")
+                is_timed = shows_seconds and one.status == "timeout"
                 places[x, one.time_limit if is_timed else None].append((solver, one.status))
     marks = Key()
     for (x, limit), stops in places.items():

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 
 import sumbench as front
+from harness.results.table import COLUMNS, csv_text
 from solvers.registry import BUNDLED
 from tests.harness.lab import made_up_folder, made_up_frame, made_up_rows
 from tests.harness.report.typesetting import compile_page, needs_latex
@@ -38,6 +39,56 @@ def curve(figure, solver):
 )
 def test_any_measure_goes_against_any_axis(x, y, last):
     assert curve(front.plot(RUNS, x=x, y=y), "clmz")[-1] == pytest.approx(last)
+
+
+def test_every_numeric_column_can_be_shown():
+    numeric = [name for name, kind in COLUMNS.items() if kind is not str]
+    runs = made_up_frame([QUICK[0] | dict.fromkeys(numeric, 2)])
+    frame = front.table(runs, value=numeric)
+    assert (list(frame.measure), set(frame.value)) == (numeric, {2})
+    assert curve(front.plot(RUNS, y="shortfall_share"), "clmz")[-1] == (1e6, 0.25)
+
+
+def test_a_formula_divides_each_instance_at_its_own_size(tmp_path):
+    figure = front.plot(RUNS, per="N**2")
+    assert [y for _, y in curve(figure, "mine.py")] == pytest.approx([1e-10] * 3)
+    assert figure.axes[0].get_ylabel() == "time (s)\nper N**2"
+    assert figure.axes[0].get_ylim()[1] < 1e-7  # The time limit is not on this scale.
+    files = [
+        made_up_rows("a", lambda _, n=n: 3 * n, [1e3], n=n, instance=str(n), seeds=1)
+        for n in (10, 1000)
+    ]
+    frame = front.table(made_up_frame(*files), tmp_path / "t.md", per="n")
+    assert frame[["value", "low", "high"]].to_numpy().tolist() == [[3, 3, 3]]
+    assert "time (s) per n" in (tmp_path / "t.md").read_text()
+
+
+def test_a_table_has_exponents_and_the_greatest_error_side_by_side(tmp_path):
+    rows = made_up_rows("a", lambda x: 1e-6 * x**1.5, repeats=3)
+    rows[0]["shortfall_share"] = 0.9  # The median over repeats hides it.
+    frame = front.table(made_up_frame(rows), tmp_path / "t.md", value=["seconds", "error"])
+    lines = (tmp_path / "t.md").read_text().replace("\N{MULTIPLICATION SIGN}", "x").splitlines()
+    assert lines[2] == "| ε | a: time | a: relative error |"
+    assert lines[4] == "| 10⁻³ | 31.6 ms ±0% | 2.5x10⁻⁴ (max 9x10⁻⁴) |"
+    assert lines[8] == "| exponent | 1.50 [1.50, 1.50] |  |"
+    assert frame.exponent[0] == pytest.approx(1.5)
+
+
+def test_a_plot_of_error_shows_eps():
+    (axes,) = front.plot(RUNS, y="error").axes
+    assert axes.lines[-1].get_xydata().tolist() == [[10**k, 1 / 10**k] for k in (3, 4, 5, 6)]
+    (axes,) = front.plot(RUNS, x="seconds", y="error", solvers="clmz").axes
+    labels = {text.get_text(): text.xy[0] for text in axes.texts}
+    assert labels == pytest.approx({"10⁻³": 1e-3, "10⁻⁴": 1e-2, "10⁻⁵": 0.1, "10⁻⁶": 1})
+
+
+def test_our_negative_numbers_get_no_apostrophe_and_users_text_does():
+    rows = [{"Solver": "-1.5", "k": k} for k in ("-3.9 [-11.1, 3.4]", "-3.9", "-3.9+cmd|x")]
+    assert csv_text(["Solver", "k"], rows, header=False).splitlines() == [
+        '\'-1.5,"-3.9 [-11.1, 3.4]"',
+        "'-1.5,-3.9",
+        "'-1.5,'-3.9+cmd|x",
+    ]
 
 
 def test_an_error_of_zero_is_drawn():
@@ -149,7 +200,11 @@ def test_the_commands_choose_solvers_and_series(tmp_path, sumbench):
         ("plot --y time --out f.pdf", "; peak_bytes; error; work"),
         ("plot --y work --solver mine.py --out f.pdf", "has a value of work"),
         ("plot --x cpu_seconds --solver mine.py --out f.pdf", "has a value of CPU time"),
-        ("plot --x eps --out f.pdf", "choose from 1/eps; n; seconds"),
+        ("plot --x size --out f.pdf", "no x axis besides 1/eps is named 'size'"),
+        ("plot --per N --fits --out f.pdf", "undivided"),
+        ("plot --per N/(n-n) --out f.pdf", "divides by zero at n = 41"),
+        ("table --per M --out t.csv", "unknown name 'M'"),
+        ("table --value seconds --value cpu_seconds --solver mine.py --out t.md", "of CPU time"),
         ("plot --y error --fits --out f.pdf", "fits are of time"),
         ("plot --width 3px --out f.pdf", "width must be a length"),
         ("plot --width 240 --out f.pdf", "from 2 to 40 inches"),

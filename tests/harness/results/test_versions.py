@@ -10,7 +10,7 @@ import pytest
 from harness.common.errors import HarnessError
 from harness.results.table import load_results
 from harness.results.versions import Installed
-from tests.harness.lab import made_up_folder
+from tests.harness.lab import made_up_folder, made_up_rows
 
 
 @pytest.fixture
@@ -92,3 +92,15 @@ def test_a_peers_row_names_its_library(lab):
 def test_an_edited_cell_runs_no_code_and_raises_nothing(cell, capsys):
     assert not Installed().differs_from(cell)
     assert capsys.readouterr().out == ""
+
+
+@pytest.mark.parametrize(
+    "cell",
+    [{"stats": '{"a":' * 9999 + "1" + "}" * 9999}, {"peak_bytes": 10**400}, {"n": -(10**400)}],
+    ids=["nested", "peak_bytes", "n"],
+)
+def test_an_absurd_cell_is_named(tmp_path, sumbench, cell):
+    folder = made_up_folder(tmp_path / "out", [made_up_rows("a", abs)[0] | cell])
+    result = sumbench("report", folder)
+    assert result.exit_code == 2
+    assert f"line 2: {next(iter(cell))} cannot be" in result.stderr
