@@ -12,7 +12,7 @@ from solvers.problem import Answer
 
 Guarantee = Literal["exact", "strong", "weak", "none"]
 
-_OWN_PACKAGES = ("auto", "clmz")
+_OWN_PACKAGES = {"auto": "solvers.auto", "clmz": "solvers.clmz", "clmz-plain": "solvers.plain"}
 _FOLDERS = {
     "exact": "solvers.exact",
     "strong": "solvers.schemes",
@@ -43,7 +43,7 @@ class Bundled:
     def module(self) -> str:
         """Its guarantee says which folder a solver is in, unless it has a package to itself."""
         stem = self.name.replace("-", "_")
-        return f"solvers.{stem}" if stem in _OWN_PACKAGES else f"{_FOLDERS[self.guarantee]}.{stem}"
+        return _OWN_PACKAGES.get(self.name, f"{_FOLDERS[self.guarantee]}.{stem}")
 
     def load(self) -> Callable[..., Answer]:
         """Import the solver, which also compiles its kernels or reads them from the cache."""
@@ -60,7 +60,9 @@ class Bundled:
 
 # The order gives each solver its colour in figures, so a new one goes last.
 _TABLE = (
-    Bundled("clmz", "weak", "Õ(n + 1/eps)", "Chen, Lian, Mao, Zhang", randomised=True, exponent=1),
+    Bundled(
+        "clmz", "weak", "none proved", "Chen, Lian, Mao, Zhang (tuned)", randomised=True, exponent=1
+    ),
     Bundled(
         "kmps", "strong", "Õ(n + 1/eps^2)", "Kellerer, Mansini, Pferschy, Speranza", exponent=2
     ),
@@ -117,6 +119,9 @@ _TABLE = (
         exponent=1,
     ),
     Bundled("schroeppel-shamir", "exact", "O(n 2^(n/2))", "Schroeppel, Shamir"),
+    Bundled(
+        "clmz-plain", "weak", "Õ(n + 1/eps)", "Chen, Lian, Mao, Zhang", randomised=True, exponent=1
+    ),
 )
 BUNDLED = {solver.name: solver for solver in _TABLE}
 # A strong scheme for both problems that leaves nothing to chance, for when any good subset will do.
