@@ -1,20 +1,20 @@
 """Read instance files. The format is recognised from the content."""
 
 import os
-import re
 from pathlib import Path
 
 from generators.instance import Instance, InstanceError
 from generators.readers import benchmarks, json_text, source
 from generators.readers.delimited import read_delimited
+from generators.readers.doubt import DoubtError
+from generators.readers.foreign import refuse_foreign
 from generators.readers.options import FORMATS, Options
 from generators.readers.reading import Reading, instance_from
 
 __all__ = ["FORMATS", "read_instances"]
 
-_MARKUP = re.compile(
-    r"\s*<(?:\?xml|!--|!DOCTYPE|[\w:.-]+(?:\s+[\w:.-]+\s*=|\s*/>|>[^<]{0,200}<(?!NA>)[\w/!]))", re.I
-)
+# Advice is tried before it is given, where the file is small enough for that to be quick.
+_MOST_BYTES_REREAD = 200_000
 
 
 def read_instances(
@@ -57,13 +57,23 @@ def read_instances(
         raise InstanceError(f"path must be a path, not {path!r:.60}")
     path = os.fspath(path)
     name = "stdin" if path == "-" else Path(path).name
-    notes: list[str] = []
-    try:
-        readings = _readings(source.load(path), settings, notes)
+
+    def read(options: Options) -> list[Instance]:
+        notes: list[str] = []
+        readings = _readings(data, options, notes)
         return [
-            instance_from(reading, f"{name}#{rank}" if len(readings) > 1 else name, settings, notes)
+            instance_from(reading, f"{name}#{rank}" if len(readings) > 1 else name, options, notes)
             for rank, reading in enumerate(readings, 1)
         ]
+
+    try:
+        data = source.load(path)
+        try:
+            return read(settings)
+        except DoubtError as doubt:
+            raise (
+                doubt if len(data) > _MOST_BYTES_REREAD else doubt.tested(read, settings)
+            ) from None
     except InstanceError as error:
         raise InstanceError(f"{'stdin' if path == '-' else path}: {error}") from None
 
@@ -75,7 +85,6 @@ def _readings(data: bytes, options: Options, notes: list[str]) -> list[Reading]:
 
         return [read_workbook(data, options)]
     text = source.decode(data, options.encoding, notes)
-    del data
     if options.format == "json" or (not options.format and json_text.looks_like_json(text)):
         try:
             return json_text.read_json(text, options)
@@ -84,8 +93,8 @@ def _readings(data: bytes, options: Options, notes: list[str]) -> list[Reading]:
                 raise
             advice = "it is not in UTF-8, as JSON should be, so name its encoding with --encoding"
             raise InstanceError(f"{error}; {advice}") from None
-    if not options.format and _MARKUP.match(text):
-        raise InstanceError("is XML or HTML, which is not read; save the numbers as CSV or JSON")
+    if not options.format and options.header is None:
+        refuse_foreign(text)
     if options.format == "pisinger" or (
         not options.format and benchmarks.PISINGER_START.search(text[:2000])
     ):

@@ -13,6 +13,7 @@ import numpy as np
 
 from generators.instance import InstanceError, Integers, narrowest
 from generators.readers import currencies, limits
+from generators.readers.doubt import Advice, DoubtError
 from generators.readers.measures import why_not_a_number
 from generators.readers.spelling import (
     CREDIT,
@@ -184,9 +185,10 @@ def _break_tie(data: bytes, spellings: list[Spelling], tie: str | None, example:
     padded = re.search(rb"\.\d\d0", data) and any(not s.places["."] for s in spellings)
     if tie is None and b"," not in data and not padded:
         return "."
-    raise InstanceError(
-        f"{example} may have a decimal mark or a thousands separator;"
-        " say which mark is the decimal one with --decimal . or --decimal ,"
+    advice = "say which mark is the decimal one with --decimal . or --decimal ,"
+    raise DoubtError(
+        f"{example} may have a decimal mark or a thousands separator",
+        Advice(advice, "decimal", MARKS),
     )
 
 

@@ -82,7 +82,7 @@ def recognise(words: Words) -> tuple[str | None, str | None]:
     return None, resembled
 
 
-def read_layout(name: str, words: Words, mark: str | None, advice: str = "") -> Reading:
+def read_layout(name: str, words: Words, mark: str | None) -> Reading:
     layout = LAYOUTS[name]
     if not words.texts:
         raise InstanceError(f"is empty, where the {name} format starts with a count")
@@ -91,8 +91,8 @@ def read_layout(name: str, words: Words, mark: str | None, advice: str = "") -> 
     if not (fits := _lines_that_fit(words, layout)).all():
         line = words.lines[words.widths[: np.argmin(fits)].sum()]
         cause = f"has the wrong count of numbers for the {name} format"
-        raise InstanceError(f"line {line}: {cause}{advice}")
-    _check_count(stated, _item_count(words, layout), words.lines[0], advice)
+        raise InstanceError(f"line {line}: {cause}")
+    _check_count(stated, _item_count(words, layout), words.lines[0])
     first, end, step = sum(layout.head), len(words.texts) - sum(layout.tail), layout.row or 1
     reading = Reading(name, words.amounts(slice(first + step - 1, end, step), mark))
     if layout.capacity is not None:
@@ -211,6 +211,6 @@ def _count(text: str, line: int) -> int:
     return int(text)
 
 
-def _check_count(stated: int, found: int, line: int, advice: str = "") -> None:
+def _check_count(stated: int, found: int, line: int) -> None:
     if stated != found:
-        raise InstanceError(f"line {line}: the count is {stated}, but {found} items follow{advice}")
+        raise InstanceError(f"line {line}: the count is {stated}, but {found} items follow")

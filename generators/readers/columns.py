@@ -5,8 +5,10 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from generators.instance import InstanceError
+from generators.readers.doubt import AS_LIST, Advice, DoubtError
 from generators.readers.measures import is_amount, is_measure, is_unit, why_not_a_number
 from generators.readers.names import (
+    MOST_LISTED,
     column_title,
     could_name_amounts,
     is_counter_name,
@@ -283,14 +285,12 @@ def _holds_times_of_day(index: int, names: list[str], columns: list[list[str]]) 
 
 def _no_choice(candidates: list[int], names: list[str], columns: list[list[str]]) -> InstanceError:
     cause = "several columns hold numbers" if candidates else "no column is plainly the numbers"
-    offer = listed(candidates or list(range(len(names))), names)
-    message = f"{cause}; choose with --column: {offer}"
+    offered = candidates or list(range(len(names)))
+    offer = f"choose with --column: {listed(offered, names)}"
     for index in candidates or [i for i, name in enumerate(names) if speaks_of_quantities(name)]:
         if not is_numeric(columns[index]):
             cell = next((c.strip() for c in columns[index] if c.strip() and not is_amount(c)), "")
-            where = column_title(index, names)
-            return InstanceError(f"{message}; in {where}, {quoted(cell)} {why_not_a_number(cell)}")
-    advice = (
-        "" if any(names) or not candidates else "; if all the numbers are items, pass --format list"
-    )
-    return InstanceError(message + advice)
+            offer += f"; in {column_title(index, names)}, {quoted(cell)} {why_not_a_number(cell)}"
+            break
+    choice = Advice(offer, "column", [index + 1 for index in offered[:MOST_LISTED]])
+    return DoubtError(cause, choice, *[AS_LIST] * bool(candidates and not any(names)))

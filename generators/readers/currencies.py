@@ -1,6 +1,7 @@
 """Currencies that are written with letters. Unicode knows the symbols."""
 
 import re
+import unicodedata
 
 _CODES = (
     "AED|ARS|AUD|BDT|BGN|BRL|CAD|CHF|CLP|CNY|COP|CZK|DKK|EGP|EUR|GBP|GHS|HKD|HUF|IDR|ILS|INR|ISK|JPY"
@@ -22,3 +23,11 @@ NAME = re.compile(rf"\s*(?:{_SHORT}|RS|Fr|Ft|TL)-?[0-9]+(?:[, ].*)?")
 SAME = dict.fromkeys(("Rs", "RS", "Re", "INR"), "\u20b9")
 # Where these are used, the decimal mark is a point.
 WITH_POINT = {"$", "\u00a3", "\u00a5", "\u20b9", "USD", "GBP"}
+COLUMN_NAME = re.compile(r"\b(currency|ccy|curr?|w\u00e4hrung|devise|moneda|valuta)( code)?$")
+
+
+def is_currency(text: str) -> bool:
+    """Whether it is a code or a symbol. Abbreviations such as Fr also mean other things."""
+    return bool(re.fullmatch(_CODES, text)) or (
+        0 < len(text) < 4 and unicodedata.category(text[-1]) == "Sc"
+    )

@@ -7,7 +7,8 @@ from collections import Counter
 from collections.abc import Iterator
 
 from generators.instance import InstanceError
-from generators.readers import benchmarks
+from generators.readers import benchmarks, limits
+from generators.readers.doubt import Advice, DoubtError
 from generators.readers.headers import Row
 from generators.readers.lines import COMMENT, first_lines
 from generators.readers.lists import holds_only_numbers, read_list
@@ -27,6 +28,8 @@ from generators.readers.words import (
 
 # In order of preference, since a comma also stands inside numbers and a space inside names.
 _SEPARATORS = "\t;|, "
+# These also stand in names and numbers, so they separate only where a header has no other.
+_RARE_HEADER = re.compile(r"[^\d,;|\t~^\xa6]++([~^\xa6])[^\d,;|\t]++")
 _FORMATS = {"\t": "tsv", " ": "columns", ":": "name:amount"}
 # Comma-separated files come from places that write a decimal point, and the reverse for semicolons.
 _TIES = {",": ".", ";": "ask"}
@@ -51,9 +54,8 @@ def read_delimited(text: str, options: Options) -> Reading:
     if separator == ":" and not declared:
         split = colon_splitter(lines)
         if options.column is None and are_numbered(lines):
-            raise InstanceError(
-                "the amounts may begin the lines or follow the colons; choose with --column: 1, 3"
-            )
+            cause = "the amounts may begin the lines or follow the colons"
+            raise DoubtError(cause, Advice("choose with --column: 1, 3", "column", (1, 3)))
     rows = _split_rows(text, split, comments) if split else _rows(text, separator, comments)
     reading = read_table(_FORMATS.get(separator, "csv"), rows, options, _TIES.get(separator))
     if comments:
@@ -64,7 +66,9 @@ def read_delimited(text: str, options: Options) -> Reading:
 
 
 def _sample(text: str) -> list[str]:
-    lines = [line[:10_000] for line in first_lines(text, 300)]
+    for line in (lines := first_lines(text, 300)):
+        limits.check_words(line)
+    lines = [line[:10_000] for line in lines]
     return [
         line for line in lines if line.strip(' \t,;"').strip() and not _TABLE_COMMENT.match(line)
     ]
@@ -82,6 +86,9 @@ def _table_separator(lines: list[str], options: Options) -> str | None:
             if not any(numeric) and len("".join(lines).split()) == 1 and colon_splitter(lines)
             else None
         )
+    rare = _RARE_HEADER.fullmatch(lines[0]) if lines else None
+    if rare and all(rare[1] in line for line in lines):
+        return rare[1]
     separator, rows = _best_split(lines, "\t" if options.format == "tsv" else _SEPARATORS)
     tabular = separator not in (None, " ") and any(any(map(is_amount, row)) for row in rows)
     if not tabular and not any(numeric) and colon_splitter(lines):

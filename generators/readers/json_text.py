@@ -17,11 +17,13 @@ from generators.readers.reading import Reading
 from generators.readers.spelling import quoted
 from generators.readers.tables import read_table
 from generators.readers.targets import read_target
-from generators.readers.totals import note_inner_totals, settle_last_row
+from generators.readers.totals import note_doubtful_labels, settle_last_row
 
 _FILLER = re.compile(r"(?:\s++|//.*+|#.*+|```.*+)*+")
 _START = re.compile(r'\{|\[\s*+(?:[-0-9"{\[\]]|NaN|Infinity|null|true|false|$)')
-_STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"')
+# It need not be closed, or each quote inside an open one would start the search again.
+_STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.S)
+_MOST_CELLS_PER_VALUE = 100
 
 
 class _Pairs(tuple[tuple[str, Any], ...]):
@@ -52,7 +54,7 @@ def _past_filler(text: str, start: int) -> int:
 
 
 def _check_depth(text: str) -> None:
-    limits.check_count(text.count(",") // 2)
+    limits.check_count(text.count(",") - text.count(":") // 2)
     if text.count("[") + text.count("{") > limits.MOST_JSON_DEPTH:
         brackets = np.frombuffer(
             re.sub(r"[^\[\]{}]+", "", _STRING.sub("", text)).encode(), np.uint8
@@ -142,16 +144,15 @@ class _Document:
         if isinstance(value, list):
             return self._values(value, None)
         labels = [_cell(name) for name, _ in value]
-        reading = self._values([v for _, v in value], labels)
-        if "target" in labels:
-            reading.notes.append("'target' was read as an item, since no 'items' stands beside it")
-        return reading
+        return self._values([v for _, v in value], labels)
 
     def _records(self, value: list[Any]) -> Reading:
         for position, record in enumerate(value, 1):
             if not isinstance(record, _Pairs) or len(dict(record)) < len(record):
                 raise InstanceError(f"item {position}: is not an object with distinct names")
         names = list(dict.fromkeys(name for record in value for name, _ in record))
+        if len(names) * len(value) > _MOST_CELLS_PER_VALUE * sum(map(len, value)):
+            raise InstanceError("the records have too few names in common to make a table")
         cells = ([_cell(record.get(name, "")) for name in names] for record in map(dict, value))
         rows = enumerate([list(map(_cell, names)), *cells], 1)
         options = dataclasses.replace(self.options, header=1, decimal=".")
@@ -166,7 +167,7 @@ class _Document:
             return quoted(labels[position]) if labels else f"item {position + 1}"
 
         settle_last_row(reading, labels[-1:] if labels else [], name, self.options.last_row)
-        note_inner_totals(reading, name)
+        note_doubtful_labels(reading, name)
         return reading
 
     def _locator(self, cells: list[str], labels: list[str] | None) -> Locate:

@@ -8,6 +8,8 @@ from generators.instance import InstanceError, Integers
 from generators.readers import benchmarks, limits
 from generators.readers.amounts import on_lines, read_amounts
 from generators.readers.columns import YEAR
+from generators.readers.doubt import AS_LIST, Advice, DoubtError
+from generators.readers.heads import check_head, skipping
 from generators.readers.lines import Lines, lines_of, properties_of
 from generators.readers.measures import is_amount, is_measure
 from generators.readers.names import find_column, is_usual_name
@@ -34,7 +36,7 @@ def holds_only_numbers(line: str) -> bool:
 
 
 def read_list(text: str, options: Options) -> Reading:
-    limits.check_count(text.count(",") + text.count(";"))
+    limits.check_words(text)
     lines = lines_of(text if text.isascii() else _GROUPING_SPACE.sub("'", text))
     skipped = _title_count(lines, options)
     titles, body = lines.texts[:skipped], lines.after(skipped)
@@ -45,11 +47,11 @@ def read_list(text: str, options: Options) -> Reading:
     if options.format not in benchmarks.LAYOUTS and _has_measures(body):
         reading = _read_measures(body, options, header)
     else:
-        reading = _read_numbers(body, options, stated_count, bool(header))
+        reading = _read_numbers(body, options, stated_count, header)
     if reading.format == "list" and not stated_count:
         last = "the last number, on line {},".format
         settle_last_row(reading, [], lambda _: last(body.numbers[-1]), options.last_row)
-    if header and reading.format == "list":
+    if header and reading.format == "list" and not holds_only_numbers(header):
         reading.column, reading.header = f"column {quoted(header)}", header
         titles = titles[:-1]
     for title, number in zip(titles, lines.numbers, strict=False):
@@ -105,8 +107,8 @@ def _read_measures(lines: Lines, options: Options, header: str) -> Reading:
     return Reading("list", read_quantities(cells, locate, options.decimal, None, header))
 
 
-def _read_numbers(lines: Lines, options: Options, stated_count: str, headed: bool) -> Reading:
-    words = benchmarks.words_of(lines)
+def _read_numbers(lines: Lines, options: Options, stated_count: str, header: str) -> Reading:
+    words, headed = benchmarks.words_of(lines), bool(header)
     if options.format in benchmarks.LAYOUTS:
         return benchmarks.read_layout(options.format, words, options.decimal)
     resembled = None
@@ -117,19 +119,22 @@ def _read_numbers(lines: Lines, options: Options, stated_count: str, headed: boo
             return benchmarks.read_layout("partition", words, options.decimal)
         layout, resembled = (None, None) if stated_count else benchmarks.recognise(words)
         if layout in ("partition", "subsetsum") and _is_grid(words.widths):
-            raise InstanceError(
-                f"line {lines.numbers[0]}: {words.texts[0]} may count the numbers below it or be"
-                f" one of them; pass --format {layout} for a count, or --format list for an item"
-            )
+            cause = f"{words.texts[0]} may count the numbers below it or be one of them"
+            counted = Advice(f"for a count, pass --format {layout}", "format", [layout])
+            raise DoubtError(f"line {lines.numbers[0]}: {cause}", counted, AS_LIST)
         if layout:
             return benchmarks.read_layout(layout, words, options.decimal)
 
     if " " in joined and _spaces_are_inside_numbers(lines, options, headed, bool(resembled)):
         cells, numbers = lines
     elif resembled:
-        advice = "; if no number is a count, pass --format list"
-        advice += ", or --decimal . for one a line" if _marks_that_fit(lines.texts) else ""
-        return benchmarks.read_layout(resembled, words, options.decimal, advice)
+        try:
+            return benchmarks.read_layout(resembled, words, options.decimal)
+        except InstanceError as error:
+            spaced = Advice("for one number a line, pass --decimal .", "decimal", ".")
+            advice = [AS_LIST, *[spaced] * bool(_marks_that_fit(lines.texts))]
+            advice += [skipping(lines.numbers[0])] * (resembled == "subsetsum")
+            raise DoubtError(str(error), *advice) from None
     elif punctuated:
         pieces = _split(lines, _EDGE_COMMA.sub(" ", joined).replace(";", " "))
         if not _commas_are_inside_numbers(pieces, joined, options, headed):
@@ -141,6 +146,8 @@ def _read_numbers(lines: Lines, options: Options, stated_count: str, headed: boo
     reading = Reading("list", read_amounts(cells, on_lines(numbers), options.decimal, tie))
     if len(cells) > len(lines.texts) > 1 and _is_grid(np.unique(numbers, return_counts=True)[1]):
         reading.notes.append("the numbers form columns, and all were read; --column takes one")
+    elif options.header is None and not (options.format or stated_count or is_usual_name(header)):
+        check_head(reading, numbers, AS_LIST)
     return reading
 
 
@@ -213,8 +220,10 @@ def _commas_are_inside_numbers(pieces: Lines, text: str, options: Options, heade
 
 
 def _one_or_several(cells: Lines, example: str) -> InstanceError:
-    return InstanceError(
-        f"line {cells.numbers[cells.texts.index(example)]}: {quoted(example)} may be one number or"
-        " several; for one, name the decimal mark with --decimal . or --decimal , and for several"
-        " pass --format list or --column"
+    line = cells.numbers[cells.texts.index(example)]
+    return DoubtError(
+        f"line {line}: {quoted(example)} may be one number or several",
+        Advice("for one, name the decimal mark with --decimal . or --decimal ,", "decimal", MARKS),
+        Advice("for several, pass --format list", "format", ["list"]),
+        Advice("for a table, choose with --column", "column", [1, 2]),
     )

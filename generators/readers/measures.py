@@ -115,6 +115,8 @@ def why_not_a_number(cell: str) -> str:
         return "is a duration or a size, where a plain number was expected"
     if re.fullmatch(r"[0-9]+(:[0-9]+)+", cell):
         return "is not a duration: minutes and seconds run from 00 to 59"
+    if cell.startswith("[") or cell.endswith("]"):
+        return "is not a number: brackets are read only in a file that is all JSON"
     found = _WITH_SUFFIX.fullmatch(cell)
     if found and found[1] == "%":
         return "is a percentage, which is not read; write it as a plain number"

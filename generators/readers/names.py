@@ -6,6 +6,7 @@ import unicodedata
 from generators.instance import InstanceError
 from generators.readers.spelling import quoted
 
+MOST_LISTED = 12
 _AMOUNT = re.compile(
     r"\b(amount|weight|value|size|price|cost|duration|seconds|betrag|montant|importe)s?\b"
 )
@@ -106,6 +107,7 @@ def column_title(index: int, names: list[str]) -> str:
 
 def listed(indices: list[int], names: list[str]) -> str:
     shown = [
-        f"{i + 1} {quoted(names[i].strip())}" if names[i] else str(i + 1) for i in indices[:12]
+        f"{i + 1} {quoted(names[i].strip())}" if names[i] else str(i + 1)
+        for i in indices[:MOST_LISTED]
     ]
-    return ", ".join(shown) + (", ..." if len(indices) > 12 else "")
+    return ", ".join(shown) + (", ..." if len(indices) > MOST_LISTED else "")

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from generators.instance import InstanceError, narrowest
+from generators.instance import narrowest
 from generators.readers.amounts import Amounts, Locate, with_sides
 from generators.readers.columns import is_meant_as_amount, is_numeric
+from generators.readers.doubt import Advice, DoubtError
 from generators.readers.names import (
     column_title,
     is_key_name,
@@ -82,9 +83,12 @@ def signed_by(
     sides = {cell: _ALL_WORDS.get(_word(cell), 0) for cell in dict.fromkeys(cells)}
     for cell, side in sides.items():
         if cell.strip() and not side:
-            raise InstanceError(
+            raise DoubtError(
                 f"{locate(cells.index(cell))}: {quoted(cell.strip())} in {title} is neither a debit"
-                " nor a credit; pass --positive all to read the amounts without signs"
+                " nor a credit",
+                Advice(
+                    "pass --positive all to read the amounts without signs", "positive", ["all"]
+                ),
             )
     marks = np.fromiter(map(sides.__getitem__, cells), np.int8, len(cells))
     if all(_word(cell) in _SYMBOLS for cell, side in sides.items() if side):

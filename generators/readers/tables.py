@@ -1,14 +1,19 @@
 """Rows of cells, from CSV, a workbook or JSON records, as amounts with labels."""
 
 import itertools
+import re
 from array import array
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from generators.instance import InstanceError
-from generators.readers import columns, signs, totals
+from generators.readers import columns, currencies, signs, totals
 from generators.readers.amounts import Amounts
+from generators.readers.doubt import Advice, DoubtError
 from generators.readers.headers import Row, columns_of, filled, find_header
+from generators.readers.heads import check_head
 from generators.readers.labels import label_columns, labels_from
 from generators.readers.measures import is_unit
 from generators.readers.names import column_title, find_column, plain_name
@@ -17,7 +22,8 @@ from generators.readers.quantities import read_quantities
 from generators.readers.reading import Reading
 from generators.readers.spelling import is_number, quoted
 
-_SAMPLED_ROWS = 300
+SAMPLED_ROWS = 300
+_MOST_COLUMNS = 2**14
 # Joining labels would slow a larger table down, so there it is done only if all are the same.
 _MOST_ROWS_WITH_JOINED_LABELS = 10_000
 
@@ -30,13 +36,15 @@ class _Roles:
     credits: int | None = None
     signs: int | None = None
     units: int | None = None
+    currency: int | None = None
     labels: list[int] = field(default_factory=list)
     gaps: bool = False
     counter: int | None = None
 
     @property
     def numbers(self) -> list[int]:
-        return [i for i in (self.amounts, self.credits, self.signs, self.units) if i is not None]
+        used = (self.amounts, self.credits, self.signs, self.units, self.currency)
+        return [index for index in used if index is not None]
 
 
 @dataclass
@@ -56,7 +64,12 @@ def read_table(
     place: Callable[[int], str] = "line {}".format,
 ) -> Reading:
     """`tie` is as in `read_amounts`, and `place` words a line number for messages."""
-    sample = list(itertools.islice((row for row in rows if filled(row[1])), _SAMPLED_ROWS))
+    sample = list(itertools.islice((row for row in rows if filled(row[1])), SAMPLED_ROWS))
+    for line, cells in sample:
+        if len(cells) > _MOST_COLUMNS:
+            raise InstanceError(
+                f"{place(line)}: has more than the limit of {_MOST_COLUMNS:,} columns"
+            )
     header, start = find_header(sample, options)
     first_rows = sample[start:]
     if not first_rows or not (header or any(map(_could_be_data, first_rows))):
@@ -99,14 +112,17 @@ def read_table(
         for cells in body.cells.values():
             cells.pop()
         last_row = "item"
+    _settle_units(body, roles, names, locate, notes)
     try:
         amounts = _amounts(body, roles, names, locate, options.decimal, tie)
     except InstanceError as error:
-        message = f"{error} (in {title})" if width > 1 else str(error)
+        cause, advice = (
+            (error.cause, error.advice) if isinstance(error, DoubtError) else (error, ())
+        )
         if roles.counter is not None:
-            other = column_title(roles.counter, names)
-            message += f"; if {other} holds the amounts, pass --column {roles.counter + 1}"
-        raise InstanceError(message) from None
+            text = f"if {column_title(roles.counter, names)} holds the amounts, pass --column"
+            advice += (Advice(f"{text} {roles.counter + 1}", "column", [roles.counter + 1]),)
+        raise DoubtError(f"{cause}" + f" (in {title})" * (width > 1), *advice) from None
     reading = Reading(format_, amounts, column=title, notes=notes, header=names[roles.amounts])
     if roles.signs is not None:
         sides, sign_title = body.cells[roles.signs], column_title(roles.signs, names)
@@ -116,9 +132,12 @@ def read_table(
         reading.amounts = signs.signed_by(amounts, sides, sign_title, locate, notes)
     if roles.labels:
         reading.labels = labels_from({index: body.cells[index] for index in roles.labels})
+    if width == 1 and not header and options.header is None:
+        as_items = Advice("if all the numbers are items, pass --header 0", "header", [0])
+        check_head(reading, np.asarray(body.lines), as_items)
     unsigned = None if roles.signs is None else amounts
     totals.settle_last_row(reading, body.last, locate, last_row, unsigned)
-    totals.note_inner_totals(reading, locate)
+    totals.note_doubtful_labels(reading, locate)
     return reading
 
 
@@ -150,28 +169,63 @@ def _roles(
         roles = _Roles(chosen, gaps=signs.has_counterpart(chosen, names, sampled), counter=counter)
         if options.positive != "all" and not roles.gaps:
             roles.signs = signs.sign_column(names, sampled, chosen, notes)
-        roles.units = _unit_column(names, sampled, chosen, notes)
-    if options.label is None:
-        roles.labels = label_columns(names, sampled, roles.numbers)
-    else:
+        roles.units = _unit_column(names, sampled, chosen)
+    if options.label is not None:
         roles.labels = [find_column(options.label, names, "--label")]
+    roles.currency = _currency_column(names, sampled, roles)
+    roles.labels = roles.labels or label_columns(names, sampled, roles.numbers)
     return roles
 
 
-def _unit_column(
-    names: list[str], sampled: list[list[str]], amounts: int, notes: list[str]
-) -> int | None:
-    """The next column, if it has units that differ, without which the numbers cannot be added."""
+def _unit_column(names: list[str], sampled: list[list[str]], amounts: int) -> int | None:
+    """The next column, if it has units."""
     index = amounts + 1
-    units = {cell.strip() for cell in sampled[index]} - {""} if index < len(names) else set()
+    units = _distinct(sampled[index]) if index < len(names) else []
     if not units or not all(map(is_unit, units)):
         return None
     if plain_name(names[index]) not in ("unit", "units") and all(len(unit) == 1 for unit in units):
         return None  # M and L may be shirts.
-    if len(units) > 1:
-        return index
-    notes.append(f"the numbers were read without the {quoted(units.pop())} beside them")
-    return None
+    return index
+
+
+def _currency_column(names: list[str], sampled: list[list[str]], roles: _Roles) -> int | None:
+    """The nearest column of currencies, unless the amounts' own header names theirs."""
+
+    def holds_currencies(index: int) -> bool:
+        found = _distinct(sampled[index])
+        known = sum(map(currencies.is_currency, found))
+        is_named = currencies.COLUMN_NAME.search(plain_name(names[index]))
+        return bool(is_named) or known > 1 or known == len(found) == 1
+
+    if any(map(currencies.is_currency, re.findall(r"[A-Z]+|\W", names[roles.amounts]))):
+        return None
+    others = (index for index in range(len(names)) if index not in roles.numbers + roles.labels)
+    nearest_first = sorted(others, key=lambda index: abs(index - roles.amounts - 0.25))
+    return next(filter(holds_currencies, nearest_first), None)
+
+
+def _settle_units(
+    body: _Body, roles: _Roles, names: list[str], locate: Callable[[int], str], notes: list[str]
+) -> None:
+    """Numbers can be added only in one currency and one unit. Every row has a say in that."""
+    if roles.currency is not None:
+        cells = [cell.upper() for cell in body.cells[roles.currency]]
+        if len(found := _distinct(cells)) > 1:
+            flag, offer = f"--label {roles.currency + 1}", ", ".join(map(quoted, found[:8]))
+            raise DoubtError(
+                f"{locate(cells.index(found[1]))}: amounts in different currencies cannot be added,"
+                f" and {column_title(roles.currency, names)} has {offer}",
+                Advice(
+                    f"if it only describes the rows, pass {flag}", "label", [roles.currency + 1]
+                ),
+            )
+    if roles.units is not None and len(units := _distinct(body.cells[roles.units])) < 2:
+        notes += [f"the numbers were read without the {quoted(unit)} beside them" for unit in units]
+        roles.units = None
+
+
+def _distinct(cells: list[str]) -> list[str]:
+    return [cell for cell in dict.fromkeys(map(str.strip, cells)) if cell]
 
 
 def _with_amounts(rows: Iterator[Row], roles: _Roles, gaps: list[int]) -> Iterator[Row]:
@@ -197,7 +251,7 @@ def _collect(rows: Iterator[Row], roles: _Roles, width: int) -> _Body:
             if filled(row[width:]):
                 cause = f"has {len(row)} cells, but {width} were expected"
                 raise InstanceError(f"line {line}: {cause}; quote a cell that holds the separator")
-            row += [""] * (width - len(row))
+            row = row + [""] * (max(kept) + 1 - len(row))
         cells.append(row[chosen])
         lines.append(line)
         last = row

@@ -1,10 +1,10 @@
-"""A last row that is the total of the others, and not an item."""
+"""Rows that may not be items: above all, a last row that is the total of the others."""
 
 import re
 from collections.abc import Sequence
 
-from generators.instance import InstanceError
 from generators.readers.amounts import Amounts, Locate
+from generators.readers.doubt import Advice, DoubtError
 from generators.readers.names import plain_name
 from generators.readers.reading import Reading
 from generators.units import BYTES
@@ -18,6 +18,7 @@ _TOTAL_WORDS = {
     )
     for colon in ("", ":")
 }
+_HEAD_WORDS = {word + colon for word in ("target", "capacity", "count") for colon in ("", ":")}
 # These also occur in the names of items, so the row must add up as well.
 _HINT = re.compile(
     r"\b((sub)?tota+l\w*|sum|summ[ae]|som+[ae]?|suma|\w*summe|(ins)?gesamt\w*|balance|saldo|solde"
@@ -63,11 +64,16 @@ def settle_last_row(
             settle_last_row(reading, label, locate, None)
 
 
-def note_inner_totals(reading: Reading, locate: Locate) -> None:
+def note_doubtful_labels(reading: Reading, locate: Locate) -> None:
     labels = reading.labels or []
-    if not _TOTAL_WORDS.isdisjoint(map(str.lower, labels)):
-        position = next(i for i, label in enumerate(labels) if label.lower() in _TOTAL_WORDS)
-        reading.notes.append(f"{locate(position)} is labelled as a total, but was read as an item")
+    for words, kind in ((_TOTAL_WORDS, "a total"), (_HEAD_WORDS, "a target or a count")):
+        if not words.isdisjoint(map(str.lower, labels)):
+            position = next(i for i, label in enumerate(labels) if label.lower() in words)
+            reading.notes.append(
+                f"{locate(position)} is labelled as {kind}, but was read as an item"
+            )
+    if len(labels) > 2 and not labels[0] and all(labels[2:]):
+        reading.notes.append(f"{locate(0)} has no label, and may be a target or a count")
 
 
 def _is_total(reading: Reading, row: Sequence[str], place: str, unsigned: Amounts | None) -> bool:
@@ -82,9 +88,10 @@ def _is_total(reading: Reading, row: Sequence[str], place: str, unsigned: Amount
     adds_up = exact or (sizes and abs(last - rest) * _ROUNDED_SIZES_DIFFER_BY_ONE_IN <= last)
     if is_called_total(row):
         if not adds_up:
-            raise InstanceError(
-                f"{place}: is labelled as a total, but is not the sum of the rows above;"
-                " pass --last-row total to leave it out, or --last-row item to keep it"
+            raise DoubtError(
+                f"{place}: is labelled as a total, but is not the sum of the rows above",
+                Advice("pass --last-row total to leave it out", "last_row", ["total"]),
+                Advice("pass --last-row item to keep it", "last_row", ["item"]),
             )
         return True
     parent = several and _is_folder_of_the_rest(labels)

@@ -7,15 +7,19 @@ import itertools
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import openpyxl
+from openpyxl.cell.read_only import ReadOnlyCell
+from openpyxl.utils import get_column_letter
+from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
 
 from generators.instance import InstanceError
 from generators.readers import limits
 from generators.readers.columns import is_meant_as_amount
+from generators.readers.doubt import Advice, DoubtError
 from generators.readers.headers import Row
 from generators.readers.measures import is_amount
 from generators.readers.names import find_column
@@ -23,15 +27,11 @@ from generators.readers.options import Options
 from generators.readers.reading import Reading
 from generators.readers.sheet_cells import SHOWN_DIGITS, shown_text, text_of
 from generators.readers.spelling import quoted
-from generators.readers.tables import read_table
+from generators.readers.tables import SAMPLED_ROWS, read_table
 
-_FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
 _TO_BE_CALCULATED = re.compile(rb"""(?:fullCalcOnLoad|forceFullCalc)=["'](?:1|true)""")
-# Built-in formats 9 and 10 are percentages, and the others here are times.
-_TELLING_FORMAT = re.compile(
-    rb"""numFmtId=["'](?:9|10|1[89]|2[01]|4[5-7])["']|formatCode="[^"]*(?:[%:]|\[[hms]|[cd]\\?r)""",
-    re.I,
-)
+# Every row is as wide as the table, so one stray cell could make each of them costly.
+_MOST_EMPTY_COLUMNS = 1000
 # A stored 0, as each format presents it.
 _ZEROS = (0, "0", datetime.time(), datetime.timedelta())
 
@@ -52,20 +52,10 @@ def read_workbook(data: bytes, options: Options) -> Reading:
 def _read(data: bytes, options: Options) -> Reading:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         limits.check_size(sum(member.file_size for member in archive.infolist()))
-
-        def mentions(part: str, pattern: re.Pattern[bytes]) -> bool:
-            return any(pattern.search(archive.read(n)) for n in archive.namelist() if part in n)
-
-        has_formulas = mentions("worksheets/", _FORMULA)
-        stale = has_formulas and mentions("workbook.xml", _TO_BE_CALCULATED)
-        formatted = mentions("styles", _TELLING_FORMAT)
-    sheets = _sheets(data, data_only=True)
-    formula_sheets = _sheets(data, data_only=False) if has_formulas else [None] * len(sheets)
-    views = [
-        _View(sheet, formulas, formatted, stale)
-        for sheet, formulas in zip(sheets, formula_sheets, strict=True)
-    ]
-    names = [sheet.title for sheet in sheets]
+        books = (name for name in archive.namelist() if "workbook.xml" in name)
+        stale = any(_TO_BE_CALCULATED.search(archive.read(name)) for name in books)
+    sheets = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True).worksheets
+    views, names = [_View(sheet, stale) for sheet in sheets], [sheet.title for sheet in sheets]
     if options.sheet is not None:
         chosen = find_column(options.sheet, names, "--sheet")
     else:
@@ -86,13 +76,16 @@ def _read(data: bytes, options: Options) -> Reading:
     return reading
 
 
-def _sheets(data: bytes, data_only: bool) -> list[Any]:
-    book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=data_only)
-    sheets: list[Any] = list(book.worksheets)
-    for sheet in sheets:
-        # Some programs state too small an extent, which would hide rows.
-        sheet.reset_dimensions()
-    return sheets
+class _Parser(WorkSheetParser):
+    """Gives only the cells that the file stores, each with its formula.
+
+    openpyxl's public rows fill every gap, which takes hours for a sheet with a cell in its corner.
+    """
+
+    def parse_cell(self, element: Any) -> Any:
+        formula = element.find(FORMULA_TAG)
+        text = None if formula is None else f"={formula.text or '...'}"
+        return super().parse_cell(element), text
 
 
 @dataclass
@@ -103,62 +96,64 @@ class _View:
     """
 
     sheet: Any
-    formulas: Any
-    formatted: bool
     stale: bool
     rounded: int = 0
     doubtful_zero: int = 0
 
     def rows(self) -> Iterator[Row]:
-        width = 0
-        for line, (values, cells) in enumerate(self._values_and_texts(), 1):
-            if not self.rounded and any(
-                isinstance(value, float) and float(text_of(value)) != value for value in values
-            ):
-                self.rounded = line
-            width = max(width, len(cells))
+        """Those that hold anything. The first few set the width, as a header does in CSV."""
+        rows = self._filled_rows()
+        first = list(itertools.islice(rows, SAMPLED_ROWS))
+        width = max((len(cells) for _, cells in first), default=0)
+        for line, cells in itertools.chain(first, rows):
             yield line, cells + [""] * (width - len(cells))
 
-    def _values_and_texts(self) -> Iterator[tuple[Sequence[object], list[str]]]:
-        if not self.formulas and not self.formatted:
-            for values in self.sheet.iter_rows(values_only=True):
-                yield values, list(map(text_of, values))
-            return
-        for line, pairs in enumerate(self._cells_and_formulas(), 1):
-            yield [cell.value for cell, _ in pairs], [self._text(*pair, line) for pair in pairs]
+    def _filled_rows(self) -> Iterator[Row]:
+        width = 0
+        for line, stored in self._stored_rows():
+            texts: list[str] = []
+            for cell, formula in sorted(stored, key=lambda pair: pair[0]["column"]):
+                if not (text := self._text(cell, formula, line)).strip():
+                    continue
+                if (column := cell["column"]) > width + _MOST_EMPTY_COLUMNS:
+                    place = f"{get_column_letter(column)}{line}"
+                    raise InstanceError(f"cell {place} stands far from the table; move or clear it")
+                texts += [""] * (column - 1 - len(texts)) + [text]
+                width = max(width, column)
+            if texts:
+                yield line, texts
 
-    def _cells_and_formulas(self) -> Iterator[list[tuple[Any, str | None]]]:
-        sources = self.formulas.iter_rows() if self.formulas else itertools.repeat(())
-        for row, source in zip(self.sheet.iter_rows(), sources, strict=False):
-            yield list(itertools.zip_longest(row, map(_formula_in, source)))
+    def _stored_rows(self) -> Iterator[tuple[int, list[Any]]]:
+        book = self.sheet.parent
+        dates = {"date_formats": book._date_formats, "timedelta_formats": book._timedelta_formats}
+        with self.sheet._get_source() as source:
+            yield from _Parser(
+                source, self.sheet._shared_strings, True, book.epoch, **dates
+            ).parse()
 
-    def _text(self, cell: Any, formula: str | None, line: int) -> str:
+    def _text(self, cell: dict[str, Any], formula: str | None, line: int) -> str:
         """A formula with no result stands as itself, so that it is taken as neither blank nor 0."""
-        if cell.value is None:
-            return formula if formula and cell.data_type not in ("s", "str") else ""
-        if formula and self.stale and cell.value in _ZEROS:
+        if (value := cell["value"]) is None:
+            return formula if formula and cell["data_type"] not in ("s", "str") else ""
+        if formula and self.stale and value in _ZEROS:
             if not self._has_results:
                 return formula
             self.doubtful_zero = self.doubtful_zero or line
-        if not self.formatted:
-            return text_of(cell.value)
-        return shown_text(cell.value, cell.number_format, self.sheet.parent.epoch)
+        if not self.rounded and isinstance(value, float) and float(text_of(value)) != value:
+            self.rounded = line
+        if isinstance(value, str):
+            return value
+        number_format = ReadOnlyCell(self.sheet, **cell).number_format
+        return shown_text(value, number_format, self.sheet.parent.epoch)
 
     @functools.cached_property
     def _has_results(self) -> bool:
         """Whether the writer gave results for its formulas, and not a 0 for each."""
         return any(
-            formula and cell.value is not None and cell.value not in _ZEROS
-            for pairs in self._cells_and_formulas()
-            for cell, formula in pairs
+            formula and cell["value"] not in (None, *_ZEROS)
+            for _, stored in self._stored_rows()
+            for cell, formula in stored
         )
-
-
-def _formula_in(cell: Any) -> str | None:
-    if cell.data_type != "f":
-        return None
-    # An array formula is an object.
-    return cell.value if isinstance(cell.value, str) else getattr(cell.value, "text", "=")
 
 
 def _sheet_of_numbers(views: list[_View], names: list[str]) -> int:
@@ -167,7 +162,8 @@ def _sheet_of_numbers(views: list[_View], names: list[str]) -> int:
         holding = [i for i, top in enumerate(tops) if any(any(map(test, row)) for _, row in top)]
         if len(holding) > 1:
             offer = ", ".join(quoted(names[index]) for index in holding)
-            raise InstanceError(f"several sheets hold numbers; choose with --sheet: {offer}")
+            advice = Advice(f"choose with --sheet: {offer}", "sheet", [i + 1 for i in holding])
+            raise DoubtError("several sheets hold numbers", advice)
         if holding:
             return holding[0]
     return 0

@@ -15,12 +15,12 @@ from generators import InstanceError
 from tests.generators.samples import amounts_of, exactly, short_id, workbook
 
 
-def formatted(values, number_format):
+def formatted(values, *number_formats):
     book = openpyxl.Workbook()
     book.active.append(["Track", "Length"])
     for line, value in enumerate(values, 2):
         book.active.append([line - 1, value])
-        book.active.cell(line, 2).number_format = number_format
+        book.active.cell(line, 2).number_format = number_formats[line % len(number_formats)]
     book.save(stream := io.BytesIO())
     return stream.getvalue()
 
@@ -51,7 +51,19 @@ def with_results(rows, results, marked=True):
         ([1.5, 0.25], "[h]:mm:ss", "129600 21600"),
         ([1.5, 0.25], "h:mm", "129600 21600"),
         ([5, -3], '0.00 "Dr";0.00 "Cr"', "5 -3"),
-        ([12, 30], '0"%"', "12 30"),
+        ([5.125, -3], "#,##0.00;[Red]#,##0.00", "5.125 -3"),
+        (
+            [5.125, -3, 0],
+            '_("$"* #,##0.00_);_("$"* \\(#,##0.00\\);_("$"* "-"??_);_(@_)',
+            "5.125 -3 0",
+        ),
+        ([5.125, -3], "#,##0.00\\ [$\u20ac-407];\\-#,##0.00\\ [$\u20ac-407]", "5.125 -3"),
+        ([1.125, 2], 'General" GB"', "1125000000 2000000000"),
+        ([1500, 2500000], '[<1000000]0.0," kB";0.0,," MB"', "1500 2500000"),
+        ([1.5, -2], "0.0\\ \\h", "5400 -7200"),
+        ([1.5, 2000], "0.00E+00", "1.5 2000"),
+        ([1.5, 2.25], "# ?/8", "1.5 2.25"),
+        ([1.5, 2], "@", "1.5 2"),
     ],
 )
 def test_a_cell_means_what_its_format_shows(read, values, number_format, numbers):
@@ -79,6 +91,22 @@ def test_formulas_that_are_no_items_do_not_matter(read):
     assert read(with_results([*rows, ["Total", "=SUM(B2:B3)"]], [0])).n == 2
 
 
+def test_a_unit_in_a_format_counts_as_it_does_in_text(read):
+    shown = read(formatted([1.5, 700], '0.0" GB"', '0" MB"'))
+    typed = read("Track,Length\n1,1.5 GB\n2,700 MB\n")
+    assert (amounts_of(shown), shown.unit) == (amounts_of(typed), typed.unit)
+
+
+def test_empty_cells_cost_nothing_however_far_away(read):
+    book = openpyxl.Workbook()
+    for row in (["name", "amount"], ["a", 5], ["b", 7, "a remark"]):
+        book.active.append(row)
+    for corner in ("XFD1", "A1048576"):
+        book.active[corner].number_format = "0.00"
+    book.save(stream := io.BytesIO())
+    assert amounts_of(read(stream.getvalue())) == [5, 7]
+
+
 def tar_archive():
     with tarfile.open(fileobj=(stream := io.BytesIO()), mode="w") as archive:
         archive.addfile(tarfile.TarInfo("empty"))
@@ -91,6 +119,19 @@ def tar_archive():
         (with_results(ROWS, [0, 0]), r"line 3: '=88\*12' is a formula that was never calculated"),
         (with_results([["n", "x"], [1, "=1+1"], [2, "=2+2"]], [0, 0]), "never calculated"),
         (formatted([0.12, 0.3], "0%"), "line 2: '12%' is a percentage"),
+        (formatted([12, 30], '0"%"'), "line 2: '12%' is a percentage"),
+        (formatted([12, 30], '0" kg"'), "'kg' is not a known unit"),
+        (
+            formatted([12, 30], '"$"0', "[$\u00a3-809]0"),
+            "line 3: '\u00a330' is in another currency",
+        ),
+        (workbook(a=[[5], [90], [23], [41], [17], [58], [36]]), "may be a header"),
+        (workbook(a=[{"A": 1, "XFD": "x"}, [2]]), "cell XFD1 stands far from the table"),
+        ("1\n m5_00\n 90 3 2\n23\n41\n17\n", "is OR-Library's"),
+        ("n = 2;\ncapacity = 90;\nweight = [23, 41];\n", "is MiniZinc"),
+        ("NAME\nROWS\n N  obj\n L  cap\nCOLUMNS\n y0 obj -23 cap 23\n", "is an MPS"),
+        ("min: -23 x1 -41 x2 ;\n-23 x1 -41 x2 >= -90 ;\n", "is an OPB"),
+        ("Maximize\n 23 a + 41 b\nSubject To\n 23 a + 41 b <= 90\n", "is an LP"),
         (workbook(a=[["Date", "Amount"]]), "has no rows of numbers"),
         ("Date,Description,Amount\n", "has no rows of numbers"),
         ("Report 2024\nDate;Description;Amount\n", "has no rows of numbers"),

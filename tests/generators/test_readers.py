@@ -32,6 +32,7 @@ PISINGER = "one\nn 2\nc 9\nz 7\ntime 0.00\n1,{profit},4,0\n2,7,7,1\n-----\n\n"
         BILLS.replace("\n", ",\n\n,,\n  \n"),
         BILLS.replace(",", "\t"),
         BILLS.replace(",", " | "),
+        BILLS.replace(",", "~").replace("1250", "1,250"),
         BILLS.replace(",", "   "),
         BILLS.replace(",", ";").replace(".", ","),
         "sep=;\n" + BILLS.replace(",", ";"),
@@ -212,6 +213,9 @@ def test_doubt_stops_the_reader_and_the_flag_it_names_settles_it(
         ("[1, [2]]", "item 2"),
         ("[1,\n2,]", "line 2: not valid JSON"),
         ('{"items": [1], "target": -1}', "below the least sum"),
+        ("[" + "[]," * 70 + '"' + '\\"' * 200_000, "Unterminated string"),
+        (json.dumps([{f"k{i}": i} for i in range(200)]), "too few names in common"),
+        ("a," * 20_000 + "amount\n" + "1,2\n" * 2, "line 1: has more than the limit of 16,384"),
         ("[" * 100_000, "limit of 64 levels"),
         ("1e999999999\n", "line 1: the exponent is past the limit"),
         ("7\n" + "9" * 10_001, "line 2: .* limit of 10,000 digits"),
@@ -301,7 +305,9 @@ def test_size_limits_hold_after_unpacking(read, monkeypatch):
             read(content)
     for separator in "\n, ":
         with pytest.raises(InstanceError, match="limit of 10 items"):
-            read(separator.join(["12"] * 12))
+            read(separator.join(["12"] * 11 + ["x"]))  # It is refused before the x is read.
+    with pytest.raises(InstanceError, match="limit of 10 items"):
+        read("[" + "12," * 11 + "x]")
 
 
 def test_the_longest_numbers_pass_python_s_own_limit(read):
