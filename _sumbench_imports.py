@@ -41,6 +41,9 @@ class _OldPaths:
     """Imports a moved module, or one inside it, as the very module that is at the new path."""
 
     def find_spec(self, name: str, *_: object) -> ModuleSpec | None:
+        top = sys.modules.get(name.partition(".")[0])
+        if Path(getattr(top, "__file__", None) or "").parent.parent != Path(__file__).parent:
+            return None  # A user's package of the same name stands in for ours.
         for old in sorted((old for old in MOVED if f"{name}.".startswith(f"{old}.")), reverse=True):
             new = MOVED[old] + name.removeprefix(old)
             if importlib.util.find_spec(new):

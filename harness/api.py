@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import harness.report
 from harness.common.files import as_path
 from harness.execution.runner import measure
+from harness.execution.signals import sigterm_as_ctrl_c
 from harness.experiment.plan import plan
 from harness.experiment.schema import Count, Strict, Text, parse_experiment, parsed, read_experiment
 from harness.results.folder import claim
@@ -48,7 +49,7 @@ def run(
         file = as_path(experiment, "an experiment that is no mapping")
         described, home = read_experiment(file), file.absolute().parent
     runs = plan(described, home)
-    with claim(folder):
+    with sigterm_as_ctrl_c(), claim(folder):
         measure(described, runs, folder, settings.jobs, settings.scheduler, retry_errors)
         return harness.report.write_report(folder).runs if report else load_results(folder)
 
@@ -79,12 +80,17 @@ def verify(
     given = {"solvers": solvers, "time": time, "cases": cases, "seed": seed, "guarantee": guarantee}
     given |= {"experiment": experiment, "jobs": jobs, "timeout": timeout, "rows": rows}
     given |= {"others": others}
-    place = as_path(out, "out")
-    records = folder.verify(request.plan_of(given), place)
-    if report:
-        with claim(place):
-            harness.report.write_report(place)
-    return summary.Campaign(records, place)
+    place, found = as_path(out, "out"), list[summary.Campaign]()
+    try:
+        folder.verify(request.plan_of(given), place, found.append)
+        if report:
+            with claim(place):
+                harness.report.write_report(place)
+    except BaseException as error:
+        for campaign in found:
+            error.add_note(repr(campaign))
+        raise
+    return found[0]
 
 
 def stress(

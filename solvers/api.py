@@ -1,5 +1,6 @@
 """`solve`: check the input, remove its trivial parts, call a solver, and map the answer back."""
 
+import contextlib
 import functools
 import inspect
 from collections.abc import Callable, Mapping
@@ -11,11 +12,11 @@ from typing import Any
 import numpy as np
 
 from solvers import arguments, progress
-from solvers.counters import checked_counters, split_answer
+from solvers.counters import TOTAL_ONLY, checked_counters, split_answer
 from solvers.errors import InputError, UnsupportedError
-from solvers.indices import as_list, checked_positions
+from solvers.indices import as_list, checked_positions, checked_total, positions_of
 from solvers.plugins import Plugin, Solver, as_solver
-from solvers.problem import Answer, Int64Array, IntegerArray, Problem, Stats
+from solvers.problem import Answer, Int64Array, Problem, Stats
 from solvers.registry import Bundled
 from solvers.spelling import spelt
 
@@ -29,6 +30,11 @@ class Solution:
     total: Any
     upper_bound: Any
     stats: Stats
+
+    @property
+    def total_only(self) -> bool:
+        """Whether a user's solver gave a total and no subset. `indices` is then empty."""
+        return TOTAL_ONLY in self.stats
 
     def __repr__(self) -> str:
         fields = ", ".join(f"{name}={spelt(value)}" for name, value in vars(self).items())
@@ -63,9 +69,7 @@ def solve(
     if chosen.partition_only and target is not None:
         raise UnsupportedError(f"{chosen.name} solves Partition only, so it takes no target")
     if isinstance(chosen, Plugin):
-        values, limit = posed.values, posed.target
-        answer = _run_plugin(chosen, values, limit, posed.total, exact_eps, seed, options)
-        return posed.solution(answer)
+        return _run_plugin(chosen, posed, exact_eps, seed, options)
 
     problem = posed.reduced(exact_eps, seed)
     if problem.total <= problem.target:
@@ -120,12 +124,12 @@ class _Posed:
             taken = np.flatnonzero(
                 is_taken if self._negative is None else is_taken ^ self._negative
             )
-        return Solution(
-            as_list(taken),
-            self._unit.amount((self.total - subtotal if is_heavier else subtotal) + self._least),
-            self._unit.amount(min(int(answer.upper_bound), self.target) + self._least),
-            answer.stats,
-        )
+        return self.with_total(as_list(taken), subtotal, int(answer.upper_bound), answer.stats)
+
+    def with_total(self, indices: list[int], subtotal: int, bound: int, stats: Stats) -> Solution:
+        lighter = min(subtotal, self.total - subtotal) if self._partition else subtotal
+        total, bound = lighter + self._least, min(bound, self.target) + self._least
+        return Solution(indices, self._unit.amount(total), self._unit.amount(bound), stats)
 
 
 def _ascending(indices: Int64Array, count: int) -> Int64Array:
@@ -153,20 +157,22 @@ def _option_names(solver: Bundled) -> list[str]:
 
 
 def _run_plugin(
-    solver: Plugin,
-    values: IntegerArray,
-    target: int,
-    total: int,
-    eps: Fraction,
-    seed: int,
-    options: Mapping[str, Any],
-) -> Answer:
+    solver: Plugin, posed: _Posed, eps: Fraction, seed: int, options: Mapping[str, Any]
+) -> Solution:
+    values, target, total = posed.values, posed.target, posed.total
     bits = max(total, target).bit_length()
     if solver.max_bits and bits > solver.max_bits:
         wide = "the target has" if target > total else "the items' total has"
         limit = f"{solver.name} declares integers of at most {solver.max_bits} bits"
         raise UnsupportedError(f"{limit}, and {wide} {bits}")
-    returned = solver.function(values.tolist(), target, float(eps), seed, **options)
-    indices, counters = split_answer(returned)
-    positions = checked_positions(indices, len(values))
-    return Answer(positions, min(target, total), checked_counters(counters))
+    # A generator runs the solver's code while it is read.
+    with solver.file.in_force() if solver.file else contextlib.nullcontext():
+        returned = solver.function(values.tolist(), target, float(eps), seed, **options)
+        subset, counters = split_answer(returned)
+        if solver.returns == "total":
+            stats = {**checked_counters(counters), TOTAL_ONLY: 1}
+            return posed.with_total([], checked_total(subset, total), total, stats)
+        if solver.returns == "values":
+            subset = positions_of(subset, values.tolist())
+        positions = checked_positions(subset, len(values))
+    return posed.solution(Answer(positions, total, checked_counters(counters)))

@@ -3,7 +3,10 @@
 import bisect
 import functools
 import operator
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
+from numbers import Number
+from typing import Any
 
 import numpy as np
 
@@ -39,6 +42,39 @@ def checked_positions(indices: object, count: int) -> Int64Array:
     if not is_distinct:
         raise InvalidAnswerError(f"index {np.bincount(array).argmax()} is used twice")
     return array
+
+
+def positions_of(values: object, items: list[int]) -> Int64Array:
+    """Raise `InvalidAnswerError` unless these are items, each no more often than it occurs."""
+    if isinstance(values, str | bytes | Mapping) or not isinstance(values, Iterable):
+        raise InvalidAnswerError(f"expected a list of items, not {spelt(values):.60}")
+    free, taken = defaultdict[int | None, list[int]](list), []
+    for position, item in enumerate(items):
+        free[item].append(position)
+    for value in values:
+        if (whole := _whole(value)) not in free:
+            raise InvalidAnswerError(f"{spelt(value):.60} is not one of the items")
+        if not free[whole]:
+            raise InvalidAnswerError(f"the item {spelt(whole):.60} is used too often")
+        taken.append(free[whole].pop())
+    return np.array(taken, dtype=np.int64)
+
+
+def checked_total(total: object, most: int) -> int:
+    """Raise `InvalidAnswerError` unless this is a whole number from 0 to `most`."""
+    if (whole := _whole(total)) is None or not 0 <= whole <= most:
+        raise InvalidAnswerError(f"expected the sum of some items, not {spelt(total):.60}")
+    return whole
+
+
+def _whole(value: Any) -> int | None:
+    """A float that equals an integer stands for it."""
+    if not isinstance(value, Number) or isinstance(value, bool):
+        return None
+    try:
+        return whole if (whole := int(value)) == value else None  # type: ignore[call-overload]
+    except (TypeError, ValueError, OverflowError):
+        return None
 
 
 def as_list(ascending: Int64Array) -> list[int]:

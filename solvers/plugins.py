@@ -1,26 +1,27 @@
 """Find a solver: a bundled one, a user's file or function, or an installed entry point."""
 
-import hashlib
-import importlib.util
 import inspect
 import os
-import sys
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib.metadata import entry_points
 from pathlib import Path
-from typing import cast, get_args
+from typing import Literal, cast, get_args
 
 from solvers.errors import InputError
 from solvers.registry import BUNDLED, Bundled, Guarantee
 from solvers.spelling import spelt
+from solvers.user_files import UserFile
 
 ENTRY_POINT_GROUP = "sumbench.solvers"
+# What a solver may declare beside its guarantee, in the order of `checked_plugin`.
+DECLARATIONS = ("PARTITION_ONLY", "MAX_BITS", "RETURNS")
+Returns = Literal["indices", "values", "total"]
 
 
 @dataclass(frozen=True)
 class Plugin:
-    """A user's `solve(items, target, eps, seed)`, which returns indices, or those and counters.
+    """A user's `solve(items, target, eps, seed)`, which `returns` a subset, and any counters.
 
     With `max_bits`, it is given only instances whose total and target are below 2^`max_bits`.
     """
@@ -32,6 +33,8 @@ class Plugin:
     # It is given a seed, so it may use one.
     randomised: bool = True
     max_bits: int | None = None
+    returns: Returns = "indices"
+    file: UserFile | None = None
 
 
 Solver = Bundled | Plugin
@@ -57,8 +60,8 @@ def function_plugin(function: Callable[..., object], guarantee: object = None) -
     except ValueError:
         pass  # A compiled function need not tell its signature.
     promise = guarantee or declared(function, "GUARANTEE") or "none"
-    limits = declared(function, "PARTITION_ONLY"), declared(function, "MAX_BITS")
-    return checked_plugin(name, function, promise, *limits)
+    others = (declared(function, word) for word in DECLARATIONS)
+    return checked_plugin(name, function, promise, *others)
 
 
 def function_name(function: object) -> str:
@@ -77,7 +80,7 @@ def find_solver(name: str) -> Solver:
     if name in BUNDLED:
         return BUNDLED[name]
     if name.endswith(".py"):
-        return _plugin(name, _import_file(Path(name)))
+        return _file_plugin(name)
     installed = entry_points(group=ENTRY_POINT_GROUP)
     if name in installed.names:
         return _plugin(name, installed[name].load())
@@ -94,29 +97,22 @@ def names_a_program(name: str) -> bool:
     return os.sep in name and not name.endswith(".py")
 
 
-def _import_file(path: Path) -> object:
-    if not path.is_file():
+def _file_plugin(name: str) -> Plugin:
+    if not (path := Path(name)).is_file():
         raise InputError(f"solver file {path} does not exist")
-    module_name = "sumbench_plugin_" + hashlib.sha256(bytes(path.resolve())).hexdigest()[:16]
-    spec = importlib.util.spec_from_file_location(module_name, path)
-    assert spec is not None
-    assert spec.loader is not None
-    module = sys.modules[module_name] = importlib.util.module_from_spec(spec)
-    if (folder := str(path.resolve().parent)) not in sys.path:
-        sys.path.append(folder)  # Last, so that a user's own `solvers` hides nothing of ours.
     try:
-        spec.loader.exec_module(module)
+        module = (file := UserFile(path)).run()
     except (Exception, SystemExit) as error:
         cause = f"{type(error).__name__}: {error}"
         raise InputError(f"solver file {path} failed to load: {cause}") from error
-    return module
+    return replace(_plugin(name, module), file=file)
 
 
 def _plugin(name: str, module: object) -> Plugin:
     function = getattr(module, "solve", None)
     if not callable(function):
         raise InputError(f"solver {name} defines no function solve(items, target, eps, seed)")
-    stated = (getattr(module, word, None) for word in ("GUARANTEE", "PARTITION_ONLY", "MAX_BITS"))
+    stated = (getattr(module, word, None) for word in ("GUARANTEE", *DECLARATIONS))
     return checked_plugin(name, function, *stated)
 
 
@@ -126,12 +122,17 @@ def checked_plugin(
     guarantee: object,
     partition_only: object = False,
     max_bits: object = None,
+    returns: object = None,
 ) -> Plugin:
-    if not (isinstance(guarantee, str) and guarantee in get_args(Guarantee)):
-        choices = ", ".join(map(repr, get_args(Guarantee)))
-        raise InputError(f"solver {name} must set GUARANTEE to one of {choices}")
+    promise = cast(Guarantee, _one_of(get_args(Guarantee), guarantee, name, "GUARANTEE"))
+    form = cast(Returns, _one_of(get_args(Returns), returns or "indices", name, "RETURNS"))
     if max_bits is not None and not (type(max_bits) is int and max_bits > 0):
         wanted = f"a count of bits such as 63, not {spelt(max_bits):.60}"
         raise InputError(f"solver {name} must set MAX_BITS to {wanted}")
-    promise = cast(Guarantee, guarantee)
-    return Plugin(name, promise, function, bool(partition_only), max_bits=max_bits)
+    return Plugin(name, promise, function, bool(partition_only), max_bits=max_bits, returns=form)
+
+
+def _one_of(choices: tuple[str, ...], given: object, solver: str, word: str) -> str:
+    if isinstance(given, str) and given in choices:
+        return given
+    raise InputError(f"solver {solver} must set {word} to one of {', '.join(map(repr, choices))}")

@@ -17,6 +17,7 @@ from harness.analysis.summaries import UNSTABLE_SPREAD
 from harness.common.text import printable
 from harness.common.units import spell_power
 from harness.results.table import STAT_PREFIX, STATUSES, VERDICTS
+from solvers.counters import TOTAL_ONLY
 from solvers.registry import BUNDLED
 
 _MOST_RACES = 3
@@ -98,6 +99,8 @@ def _guarantees(runs: pd.DataFrame, campaign: pd.DataFrame) -> Answer:
         verdict = "Only solvers that promise nothing were judged, and they kept to the target."
     else:
         verdict = "Unknown: no answer could be decided."
+    if unseen := _without_subsets(runs, campaign):
+        verdict += f" Only a total was checked, and no subset, for {', '.join(unseen)}."
     evidence = [
         f"{name}: " + ", ".join(f"{tally[w]:,} {w}" for w in _OUTCOMES if tally[w] or w in VERDICTS)
         for name, tally in (tallies | {"Solvers that promise nothing": free}).items()
@@ -105,6 +108,12 @@ def _guarantees(runs: pd.DataFrame, campaign: pd.DataFrame) -> Answer:
     ]
     evidence = [*(_record(runs[runs.solver == name]) for name in _own(runs)), *evidence]
     return Answer("Did the guarantees hold?", verdict, evidence + _failure_bounds(runs))
+
+
+def _without_subsets(runs: pd.DataFrame, campaign: pd.DataFrame) -> list[str]:
+    flagged = runs.reindex(columns=[STAT_PREFIX + TOTAL_ONLY]).notna().any(axis=1)
+    declared = [r["solver"] for r in campaign.to_dict("records") if r.get("returns") == "total"]
+    return sorted({*runs.solver[flagged], *declared})
 
 
 def _own(runs: pd.DataFrame) -> list[str]:

@@ -1,13 +1,13 @@
-"""Judge an answer from its indices alone, in exact integers."""
+"""Judge an answer from its indices alone, or else from its total, in exact integers."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
 from typing import Literal
 
 from generators.instance import Instance
-from harness.checking.oracles import Bracket, flip_shift
+from harness.checking.oracles import Bracket, flip_shift, is_no_sum
 from solvers.errors import InvalidAnswerError
 from solvers.indices import checked_positions
 
@@ -48,6 +48,20 @@ def judge(
     except InvalidAnswerError as error:
         return Judgement("invalid", None, bracket.opt_lower, bracket.opt_upper, str(error))
     return judge_total(instance, total, guarantee, eps, bracket)
+
+
+def judge_claim(
+    instance: Instance,
+    total: int,
+    guarantee: str,
+    eps: float | Fraction | Decimal,
+    bracket: Bracket,
+) -> Judgement:
+    """The same for a total that comes with no subset, and so proves nothing about OPT."""
+    lower, upper = bracket.opt_lower, bracket.opt_upper
+    if upper < total <= instance.capacity or (total != lower and is_no_sum(instance, total)):
+        return Judgement("invalid", total, lower, upper, "no subset has the total that it gave")
+    return replace(judge_total(instance, total, guarantee, eps, bracket), opt_lower=lower)
 
 
 def judge_total(

@@ -46,6 +46,14 @@ def bracket(instance: Instance) -> Bracket:
     return Bracket(lower - shift, upper - shift)
 
 
+def is_no_sum(instance: Instance, total: int) -> bool:
+    """Whether no subset has this sum. With too many items to tell quickly, it is False."""
+    if instance.n > _FEW_ITEMS:
+        return False
+    items, wanted = np.abs(instance.items), total + flip_shift(instance.items)
+    return not 0 <= wanted <= int(items.sum()) or _by_enumeration(items, wanted) != wanted
+
+
 def flip_shift(items: Integers) -> int:
     """What every sum gains when taking an item -x is read as leaving out an item x."""
     return -int(items[items < 0].sum()) if len(items) and items.min() < 0 else 0

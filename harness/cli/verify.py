@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 from harness.cli import options
+from harness.common.errors import HarnessError
 
 
 def _counts(
@@ -84,18 +85,24 @@ def command(solvers: tuple[str, ...], out: Path, **settings: Any) -> None:
     with the command that replays it, and the exit status is then 1.
     """
     from harness.results.folder import claim
-    from harness.verify.campaign import Interrupted
     from harness.verify.folder import verify
     from harness.verify.request import plan_of
-    from harness.verify.summary import as_text
+    from harness.verify.summary import Campaign
+
+    has_failed = False
+
+    def announce(campaign: Campaign) -> None:
+        nonlocal has_failed
+        has_failed = campaign.failed
+        click.echo(repr(campaign))
 
     try:
-        records = verify(plan_of({"solvers": solvers or None, **settings}), out)
-    except Interrupted as interruption:
-        click.echo(as_text(interruption.records, out))
-        raise
-    click.echo(as_text(records, out))
-    with claim(out):
-        options.draw(out)
-    if any(record.failed for record in records):
+        verify(plan_of({"solvers": solvers or None, **settings}), out, announce)
+        with claim(out):
+            options.draw(out)
+    except (HarnessError, OSError) as error:
+        if not has_failed:
+            raise
+        click.echo(f"sumbench: {error}", err=True)  # The exit status is the verdict's.
+    if has_failed:
         sys.exit(1)

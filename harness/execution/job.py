@@ -21,6 +21,7 @@ from harness.experiment.sources import Source
 from harness.results.manifest import machine
 from harness.results.table import Row
 from harness.results.versions import Installed
+from solvers.counters import COUNTER_NOTE, TOTAL_ONLY
 
 _CACHED_BYTES = 10**9
 _REASON_LENGTH = 300
@@ -137,7 +138,8 @@ def _judged(
     if status != "ok":
         return row
     counters = dict(outcome.stats or {})
-    row |= _clocked(outcome, counters.pop("seconds", None))
+    outcome = outcome.noting(str(counters.pop(COUNTER_NOTE, "")))
+    row |= {"reason": outcome.reason, **_clocked(outcome, counters.pop("seconds", None))}
     stats = json.dumps(counters, separators=(",", ":"), default=np.generic.item)
     row |= {
         "cpu_seconds": _rounded(outcome.cpu_seconds, 6),
@@ -147,7 +149,10 @@ def _judged(
     }
     if outcome.status == "invalid":
         return row | {"verdict": "invalid"}
-    judgement = checker.judge(instance, outcome.indices, guarantee, eps, bracket)
+    if TOTAL_ONLY in counters:
+        judgement = checker.judge_claim(instance, outcome.total, guarantee, eps, bracket)
+    else:
+        judgement = checker.judge(instance, outcome.indices, guarantee, eps, bracket)
     reason = "; ".join(filter(None, [judgement.reason, row["reason"]]))
     return row | vars(judgement) | {"reason": reason}
 
@@ -161,7 +166,7 @@ def _clocked(outcome: Outcome, own: object) -> Row:
     if isinstance(own, int | float) and 0 < own <= outcome.seconds:
         return row | {"seconds": _rounded(float(own), 6), "clock": "solver"}
     note = f"seconds={own!s:.20} is not used: it must be above 0, and within the call's {whole:.3g}"
-    return row | {"reason": "; ".join(filter(None, [outcome.reason, note]))}
+    return row | {"reason": outcome.noting(note).reason}
 
 
 def _rounded(seconds: float | None, digits: int) -> float | None:

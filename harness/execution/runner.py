@@ -27,7 +27,7 @@ from harness.results import folder as store
 from harness.results.table import Row
 from solvers.cgroups import memory_rooms
 
-_SILENT_SECONDS = 10
+_SILENT_SECONDS, _MOST_FILES_SHOWN = 10, 6
 
 
 def measure(
@@ -71,7 +71,17 @@ def _rows_to_keep(runs: list[Run], archive: store.Archive, retry_errors: bool) -
         hint = f"; --retry-errors would repeat the {failed:,} that ended in an error"
         message = f"{len(done):,} of {len(runs):,} runs are done already"
         _say(message + (hint if failed else ""))
+        _say_what_is_watched([one for one in _solvers(runs) if one.program.folder])
     return done
+
+
+def _say_what_is_watched(solvers: list[NamedSolver]) -> None:
+    for method, files in {one.method: one.files for one in solvers}.items():
+        more = len(files) - _MOST_FILES_SHOWN
+        shown = ", ".join(files[:_MOST_FILES_SHOWN]) + f" and {more:,} more" * (more > 0)
+        _say(f"  {method} runs again after a change to {shown or 'its command, and no file here'}")
+    if solvers:
+        _say('  To watch more, add files = ["lib/*.so"] to the solver\'s entry in the experiment')
 
 
 def _pool(runs: list[Run], jobs: int, scheduler: str | None) -> AbstractContextManager[Pool]:

@@ -40,7 +40,8 @@ def function_program(function: Callable[..., object], guarantee: str | None) -> 
         cause = f"solver {plugin.name} cannot be sent to a worker process ({error})"
         raise HarnessError(f"{cause}; save it in a .py file, and name that") from None
     files = {found for file in digester.files for found in imported_files(file, file.parent)}
-    promises = plugin.guarantee, plugin.partition_only, *filter(None, [plugin.max_bits])
+    returns = None if plugin.returns == "indices" else plugin.returns
+    promises = plugin.guarantee, plugin.partition_only, *filter(None, [plugin.max_bits, returns])
     code = digest(essence, digest_files(files), *promises)
     return Program(
         plugin.name,
@@ -48,6 +49,7 @@ def function_program(function: Callable[..., object], guarantee: str | None) -> 
         guarantee=plugin.guarantee,
         partition_only=plugin.partition_only,
         max_bits=plugin.max_bits,
+        returns=returns,
         pickled=pickled,
         search_path=tuple(str(Path(folder).absolute()) for folder in sys.path),
     )

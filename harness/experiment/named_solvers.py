@@ -1,7 +1,9 @@
 """A solver as an experiment names it, resolved without running any of its code."""
 
 import dataclasses
+import glob
 import importlib.util
+import itertools
 import json
 import os
 import shutil
@@ -124,7 +126,11 @@ def _with_named_files(
     if not program.folder:
         raise HarnessError(f"solver {entry.name}: files goes with a .py file or a command")
     home = Path(program.folder)
-    named = [user_file(name, folder, f"solver {entry.name}:") for name in entry.files]
+    named = [
+        user_file(name, folder, f"solver {entry.name}:")
+        for pattern in entry.files
+        for name in _matches(pattern, folder)
+    ]
     # The program's folder may be reached through a link.
     places = [
         home / file.relative_to(home.resolve()) if file.is_relative_to(home.resolve()) else file
@@ -132,6 +138,13 @@ def _with_named_files(
     ]
     code = digest(program.digest, digest_files(named))
     return dataclasses.replace(program, digest=code), sorted({*files, *places})
+
+
+def _matches(pattern: str, folder: Path) -> list[str]:
+    """Bytecode changes by itself. With no match, the pattern is left to be refused as a name."""
+    names = glob.glob(pattern, root_dir=folder, recursive=True)  # noqa: PTH207
+    files = [name for name in names if (folder / name).is_file() and "__pycache__" not in name]
+    return files if files and not (folder / pattern).is_file() else [pattern]
 
 
 def _executable(entry: SolverEntry, folder: Path) -> tuple[Program, list[Path]]:
@@ -146,16 +159,31 @@ def _executable(entry: SolverEntry, folder: Path) -> tuple[Program, list[Path]]:
         if os.path.isfile(folder / first):  # noqa: PTH113
             fault = "is not executable; compile it, or use chmod +x"
         raise HarnessError(f"solver {entry.name}: {entry.words[0]} {fault}")
-    named = [Path(os.path.normpath(folder / word)) for word in [found, *rest]]
-    files = [path for path in named if os.path.isfile(path)]  # noqa: PTH113
-    files += [
-        f for path in files if path.suffix == ".py" for f in imported_files(path, path.parent)
-    ]
-    promises = entry.guarantee, entry.partition_only
-    code = digest(digest_files(set(files)), rest, *promises, *filter(None, [entry.max_bits]))
+    files = _files_of_command([found, *rest], folder)
+    promises, others = (entry.guarantee, entry.partition_only), [entry.max_bits, entry.returns]
+    code = digest(digest_files(files), rest, *promises, *filter(None, others))
     place = shown_path(entry.name), code, str(folder)
-    program = Program(*place, (first, *rest), *promises, max_bits=entry.max_bits)
-    return program, sorted(set(files))
+    program = Program(
+        *place, (first, *rest), *promises, max_bits=entry.max_bits, returns=entry.returns
+    )
+    return program, sorted(files)
+
+
+def _files_of_command(words: list[str], folder: Path) -> set[Path]:
+    """Those that its words name: as paths, as Python modules, or as Java classes."""
+    parts = {*words, *(part for word in words for part in word.split(os.pathsep))}
+    paths = [Path(os.path.normpath(folder / part)) for part in parts]
+    files = set(filter(os.path.isfile, paths))
+    scripts = [(file, file.parent) for file in files if file.suffix == ".py"]
+    for before, name in itertools.pairwise(words):
+        if before == "-m" and (
+            module := module_file(f"{name}.__main__", folder) or module_file(name, folder)
+        ):
+            scripts.append((module, folder))
+        for root in {folder, *filter(os.path.isdir, paths)}:
+            if os.path.isfile(main := f"{root}/{name.replace('.', '/')}.class"):  # noqa: PTH113
+                files.update(Path(main).parent.rglob("*.class"))
+    return files.union(*(imported_files(*script) for script in scripts))
 
 
 def _installed_digest(name: str) -> str:

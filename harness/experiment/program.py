@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from solvers.plugins import Returns
 from solvers.registry import BUNDLED, Guarantee
 
 
@@ -25,6 +26,12 @@ class Program:
     pickled: bytes = field(default=b"", repr=False, compare=False)
     search_path: tuple[str, ...] = ()
     max_bits: int | None = None
+    returns: Returns | None = None
+
+    @property
+    def declarations(self) -> tuple[object, ...]:
+        """In the order of `checked_plugin`."""
+        return self.guarantee, self.partition_only, self.max_bits, self.returns
 
     @property
     def bundled(self) -> bool:

@@ -23,7 +23,7 @@ from generators.readers.options import Options
 from harness.common.errors import HarnessError
 from harness.common.files import decode
 from harness.common.units import parse_bytes, parse_seconds
-from solvers.plugins import function_name, names_a_program
+from solvers.plugins import Returns, function_name, names_a_program
 from solvers.registry import Guarantee
 
 T = TypeVar("T")
@@ -66,6 +66,7 @@ class SolverEntry(Strict):
     guarantee: Guarantee | None = None
     partition_only: bool = False
     max_bits: Count | None = None
+    returns: Returns | None = None
     function: Callable[..., object] | None = Field(None, exclude=True)
 
     @model_validator(mode="before")
@@ -86,8 +87,10 @@ class SolverEntry(Strict):
     @model_validator(mode="after")
     def _is_one_kind(self) -> Self:
         has_limits = self.partition_only or self.max_bits
-        if not self.words and (has_limits or (self.guarantee and not self.function)):
-            cause = "guarantee, partition_only and max_bits go with a command"
+        if not self.words and (
+            has_limits or self.returns or (self.guarantee and not self.function)
+        ):
+            cause = "guarantee, partition_only, max_bits and returns go with a command"
             raise ValueError(f"{cause}; a Python solver sets them itself, in capitals")
         if both := self.options.keys() & self.sweep.keys():
             raise ValueError(f"{min(both)} is in both options and sweep")

@@ -5,16 +5,16 @@ import functools
 import operator
 import sys
 import threading
-import types
 from collections.abc import Iterator, Mapping
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 import numpy as np
 
-from _sumbench_imports import PACKAGES
 from generators import Instance, InstanceError
 from solvers.arguments import integer_array
+from solvers.user_files import UserFile
 
 # A user's generator may seed a global, so two jobs must not be inside one at once.
 _USER_CODE = threading.Lock()
@@ -31,12 +31,13 @@ def generated_by_user(
 ) -> Instance:
     """Call `generate` in the first of the files. The caller gives the instance its name."""
     try:
-        with _USER_CODE, _own_neighbours(folder, files):
-            module = _module(folder / files[0], code)
+        with _USER_CODE, _without_bytecode():
+            file, module = _loaded(folder / files[0], code)
             generate = getattr(module, "generate", None)
             if not callable(generate):
                 raise InstanceError("it defines no function generate(n, eps, seed)")
-            made = generate(*arguments, **keywords)
+            with file.in_force():
+                made = generate(*arguments, **keywords)
             return _as_instance(made if isinstance(made, Mapping) else {"items": made}, family)
     except (Exception, SystemExit) as error:
         cause = error if isinstance(error, InstanceError) else f"{type(error).__name__}: {error}"
@@ -44,47 +45,20 @@ def generated_by_user(
 
 
 @contextlib.contextmanager
-def _own_neighbours(folder: Path, files: tuple[str, ...]) -> Iterator[None]:
-    """Import the modules beside a generator afresh, and forget them afterwards.
-
-    This process may outlive an edit to one, or meet another folder's module of the same name.
-    """
-    tops = {Path(name).with_suffix("").parts[0] for name in files}
-
-    def take_out() -> dict[str, types.ModuleType]:
-        own = [
-            name
-            for name, module in list(sys.modules.items())
-            if name.partition(".")[0] in tops and _lies_in(module, folder)
-        ]
-        return {name: sys.modules.pop(name) for name in own}
-
-    hidden, wrote_bytecode = take_out(), sys.dont_write_bytecode
-    sys.path.append(str(folder))
-    sys.dont_write_bytecode = True
+def _without_bytecode() -> Iterator[None]:
+    """It is matched by size and whole seconds, and so can outlive a quick edit."""
+    before, sys.dont_write_bytecode = sys.dont_write_bytecode, True
     try:
         yield
     finally:
-        sys.dont_write_bytecode = wrote_bytecode
-        del sys.path[len(sys.path) - 1 - sys.path[::-1].index(str(folder))]
-        take_out()
-        sys.modules.update(hidden)
-
-
-def _lies_in(module: types.ModuleType, folder: Path) -> bool:
-    """Our own packages stay, though a generator in the checkout has them for neighbours."""
-    file = getattr(module, "__file__", None)
-    is_ours = module.__name__.partition(".")[0] in PACKAGES
-    return not is_ours and file is not None and Path(file).resolve().is_relative_to(folder)
+        sys.dont_write_bytecode = before
 
 
 @functools.cache
-def _module(path: Path, code: str) -> types.ModuleType:
-    module = sys.modules[f"sumbench_{code}"] = types.ModuleType(f"sumbench_{code}")
-    module.__file__ = str(path)
-    # Not imported, because bytecode can outlive a quick edit.
-    exec(compile(path.read_bytes(), path, "exec"), vars(module))
-    return module
+def _loaded(path: Path, code: str) -> tuple[UserFile, ModuleType]:
+    """This process may outlive an edit, which changes `code`."""
+    file = UserFile(path, afresh=True)
+    return file, file.run()
 
 
 def _as_instance(made: Mapping[str, Any], family: str) -> Instance:

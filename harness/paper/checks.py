@@ -177,6 +177,7 @@ SUMS = Probe(
     "sums",
     probes.sums_and_subsets,
     lambda case, found: definition_3_fault(case, *found),
+    lambda found: {},
     _replay_sums,
 )
 _CLMZ = Checks(

@@ -18,7 +18,7 @@ RETIRED = "retired.csv"
 CAMPAIGN, CAMPAIGN_SUMMARY = "verify", "summary.csv"
 # The subfolder for the searches of `reproduce`, and its table of the costliest inputs found.
 SEARCHES, SLOWEST_RUNS = "searches", "slowest.csv"
-_OTHER_RECORDS = ("cases.csv", "miss-rates.csv", "tree.csv", "literal.csv")
+_OTHER_RECORDS = ("cases.csv", "miss-rates.csv", "reached.csv", "tree.csv", "literal.csv")
 _LOCK = ".lock"
 _HARMLESS = (_LOCK, ".DS_Store")
 _SYNC_SECONDS = 1.0

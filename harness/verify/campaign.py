@@ -6,7 +6,7 @@ import sys
 import threading
 import time
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass, field
 from functools import partial
@@ -20,7 +20,7 @@ from harness.verify.kinds import KINDS, Kind, MissRate, checks_of, kinds_for
 from harness.verify.pool import MEMORY_LIMIT, Pool, Subject, labels_of
 from harness.verify.rivals import BestTotals, reconsidered, witness_total
 from harness.verify.searches import Search, complexity
-from harness.verify.shrinking import shrink
+from harness.verify.shrinking import repeated, shrink
 
 # A solver that promises only to stay within t needs less of the time.
 _NO_PROMISE_WEIGHT = 0.25
@@ -32,6 +32,8 @@ _MOST_OFFERS_A_CASE = 50
 _MOST_TIMEOUTS = 5
 # About one case in this many is Partition.
 _OFFERS_A_SPLIT = 3.7
+# How often the main thread looks for new counterexamples.
+_LOOK_SECONDS = 0.05
 
 
 @dataclass(frozen=True)
@@ -73,7 +75,7 @@ class Plan:
 
 @dataclass(frozen=True)
 class Record:
-    """All that a campaign learnt about one solver."""
+    """All that a campaign learnt about one solver. Its searches may still be running."""
 
     subject: Subject
     searches: list[Search]
@@ -86,21 +88,17 @@ class Record:
 
     def counts(self, *kinds: str) -> Counter[str]:
         chosen = [search for search in self.searches if not kinds or search.kind in kinds]
-        return sum((search.counts for search in chosen), Counter())
+        return sum((search.counts.copy() for search in chosen), Counter())
 
     def worst(self, side: str) -> Finding | None:
         found = [search.worst[side] for search in self.searches if side in search.worst]
         return max(found, key=lambda finding: finding.share(side), default=None)
 
 
-class Interrupted(KeyboardInterrupt):
-    """Ctrl-C, with what had been found by then. Its counterexamples are not shrunk."""
-
-    def __init__(self, records: list[Record]) -> None:
-        self.records = records
-
-
-def run_campaign(plan: Plan) -> list[Record]:
+def run_campaign(
+    plan: Plan, on_news: Callable[[list[Record]], None] = lambda _: None
+) -> list[Record]:
+    """`on_news` gets the records before the search, and whenever they have a new kind of fault."""
     # The pool closes first, which ends every thread's wait when the campaign is interrupted.
     with (
         ThreadPoolExecutor(plan.jobs) as threads,
@@ -114,18 +112,26 @@ def run_campaign(plan: Plan) -> list[Record]:
             for kind in kinds_for(subject)
         ]
         searches.sort(key=lambda search: search.kind != "small")
+        told = -1
+
+        def tell() -> list[Record]:
+            nonlocal told
+            records = [record_of(subject, searches) for subject in subjects]
+            if (count := sum(len(record.counterexamples) for record in records)) > told:
+                told = count
+                on_news(records)
+            return records
+
+        tell()
         with contextlib.closing(_Schedule(plan, searches, pool)) as schedule:
             jobs = [threads.submit(schedule.work) for _ in range(plan.jobs)]
-            try:
-                for job in jobs:
-                    job.result()
-            except KeyboardInterrupt:
-                schedule.stop()
-                wait(jobs)
-                raise Interrupted([_record(subject, searches) for subject in subjects]) from None
+            while wait(jobs, _LOOK_SECONDS).not_done:
+                tell()
+            for job in jobs:
+                job.result()
+        tell()
         _settle(plan, pool, searches)
-        records = [_record(subject, searches) for subject in subjects]
-        failures = sum(len(record.counterexamples) for record in records)
+        records, failures = tell(), told
         patience = max(4, (plan.seconds or math.inf) / 4) * min(1, plan.jobs / max(1, failures))
         return list(threads.map(partial(_concluded, plan, pool, patience), records))
 
@@ -159,6 +165,7 @@ class _Schedule:
         self._deadline = 0
 
     def close(self) -> None:
+        self.stop()
         self._progress.close()
 
     def _give_turn(self, search: Search) -> None:
@@ -212,21 +219,19 @@ def _settle(plan: Plan, pool: Pool, searches: list[Search]) -> None:
                 search.convict(finding, settled)
 
 
-def _record(subject: Subject, searches: list[Search]) -> Record:
+def record_of(subject: Subject, searches: list[Search]) -> Record:
     """Keep the smallest case of each kind of fault."""
     own = [search for search in searches if search.subject == subject]
-    found = sorted((f for search in own for f in search.faults.values()), key=complexity)
+    found = sorted((f for search in own for f in search.faults.copy().values()), key=complexity)
     return Record(subject, own, list({f.fault: f for f in reversed(found)}.values()), [])
 
 
 def _concluded(plan: Plan, pool: Pool, patience: float, record: Record) -> Record:
     """Shrink each counterexample for up to `patience` seconds, and measure miss rates."""
-    shrunk = [
-        shrink(
-            pool, record.subject, failure, plan.limits(KINDS["large"]), time.monotonic() + patience
-        )
-        for failure in record.counterexamples
-    ]
+    subject, limits, shrunk = record.subject, plan.limits(KINDS["large"]), []
+    for failure in record.counterexamples:
+        smallest = shrink(pool, subject, failure, limits, time.monotonic() + patience)
+        shrunk.append(repeated(pool, subject, smallest, limits))
     measure = checks_of(record.subject).miss_rates
     tallies = {search.kind: search.counts for search in record.searches}
     rates = measure(pool, record.subject, plan.seed, tallies) if measure else []

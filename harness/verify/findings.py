@@ -4,11 +4,12 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from harness.analysis.claims import CERTAINTY
-from harness.checking.checker import Judgement, judge
+from harness.checking.checker import Judgement, judge, judge_claim
 from harness.execution.worker.protocol import Outcome
 from harness.verify.cases import Case
 from harness.verify.kinds import Probe
 from harness.verify.pool import Subject
+from solvers.problem import Stats
 
 # A user's solver gets eps as a float, so its arithmetic with eps may be off by this much.
 FLOAT_SLACK = Fraction(1, 2**50)
@@ -26,6 +27,8 @@ class Finding(NamedTuple):
     judgement: Judgement | None = None
     # False where chance could have made this answer wrong.
     certain: bool = True
+    # What repeating the call showed, if that was not the same answer every time.
+    variation: str = ""
 
     def share(self, side: str) -> float:
         if self.judgement is None or self.outcome not in ("pass", "violation"):
@@ -35,6 +38,10 @@ class Finding(NamedTuple):
 
 def allowed_eps(subject: Subject, case: Case) -> Fraction:
     return case.exact_eps if subject.bundled else case.exact_eps + FLOAT_SLACK
+
+
+def counters_of(reply: Outcome, probe: Probe | None) -> Stats:
+    return probe.counters(reply.value) if probe and reply.status == "ok" else reply.stats or {}
 
 
 def examine(subject: Subject, probe: Probe | None, case: Case, reply: Outcome) -> Finding:
@@ -48,7 +55,10 @@ def examine(subject: Subject, probe: Probe | None, case: Case, reply: Outcome) -
         outcome, fault = ("violation", probe.name) if reason else ("pass", "")
         return Finding(case, probe, outcome, fault, reason, reply.seconds)
     upper_bound, eps = reply.upper_bound, allowed_eps(subject, case)
-    judgement = judge(case.instance, reply.indices, subject.guarantee, eps, case.bracket)
+    if subject.returns == "total":
+        judgement = judge_claim(case.instance, reply.total, subject.guarantee, eps, case.bracket)
+    else:
+        judgement = judge(case.instance, reply.indices, subject.guarantee, eps, case.bracket)
     outcome, fault, reason = judgement.verdict, "", judgement.reason
     if outcome == "invalid":
         fault = "invalid"

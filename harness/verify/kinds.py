@@ -18,6 +18,7 @@ from harness.verify.needles import needle_batch
 from harness.verify.pool import Pool, Subject
 from harness.verify.shape_cases import shape_batch
 from harness.verify.small import small_batch
+from solvers.problem import Stats
 
 # The further checks of particular solvers. By name, because that module builds on this package.
 _OWN_CHECKS = "harness.paper.checks:CHECKS"
@@ -30,12 +31,14 @@ _FALSE_ALARM = 1e-9
 class Probe:
     """A call other than `solve`. The worker runs `call`, and `fault` says what is wrong with that.
 
-    `replay` is Python code that repeats it on an instance `i`.
+    `counters` finds the solver's in the result. `replay` is Python code that repeats the call on
+    an instance `i`, and exits with the fault.
     """
 
     name: str
     call: Callable[[Call], object]
     fault: Callable[[Case, Any], str]
+    counters: Callable[[Any], Stats]
     replay: Callable[[Case], str]
 
 
@@ -76,7 +79,7 @@ class MissRate:
 
 @dataclass(frozen=True)
 class Checks:
-    """What one bundled solver gets besides the common kinds. `miss_rates` are printed under `topic`.
+    """What one solver gets besides the common kinds. `miss_rates` are printed under `topic`.
 
     They are measured last, from the seed and the tally of each kind.
     """

@@ -14,11 +14,16 @@ from harness.experiment.program import Load, Program
 from harness.verify.cases import Case
 
 MEMORY_LIMIT = 2 * 10**9
+# A start-up varies with the machine's load, so a call is allowed this many times its own.
+START_UP_MARGIN = 3
 
 
 @dataclass(frozen=True)
 class Subject:
-    """A solver under test. The user typed `name` and `experiment`; results show `label`."""
+    """A solver under test. The user typed `name` and `experiment`; results show `label`.
+
+    `start_up` is the seconds that any call takes, however small its input.
+    """
 
     name: str
     label: str
@@ -26,7 +31,9 @@ class Subject:
     guarantee: str
     partition_only: bool
     randomised: bool
+    returns: str = "indices"
     experiment: str | None = None
+    start_up: float = 0
 
     @property
     def bundled(self) -> bool:
@@ -54,6 +61,7 @@ class Pool:
         self._experiment, self._functions = experiment, functions
         self._lock, self._closed = threading.Lock(), threading.Event()
         self._idle: defaultdict[Program | None, list[Supervisor]] = defaultdict(list)
+        self._start_ups: dict[Load, float] = {}
 
     def subject(self, name: str, label: str) -> Subject:
         """Load a solver and read what it declares, or say why it is no solver."""
@@ -61,13 +69,13 @@ class Pool:
         load = Load(function, {}) if function else entry_named(name, self._experiment)
         with self._supervisor(load) as supervisor:
             outcome = supervisor.load(load, limits := Limits(0, MEMORY_LIMIT))
-            if outcome.status == "ok":
-                supervisor.warm_up(Batch(load, [], limits))  # Before the campaign's clock starts.
-        if outcome.status != "ok":
-            prefix = "" if outcome.status == "refused" else f"solver {name} failed "
-            raise HarnessError(prefix + outcome.reason)
-        guarantee, partition_only, randomised = outcome.value
-        return Subject(name, label, load, guarantee, partition_only, randomised, self._experiment)
+            if outcome.status != "ok":
+                prefix = "" if outcome.status == "refused" else f"solver {name} failed "
+                raise HarnessError(prefix + outcome.reason)
+            start_up = supervisor.start_up_seconds(load, limits)
+        self._start_ups[load] = start_up
+        known = outcome.value._asdict() | {"experiment": self._experiment, "start_up": start_up}
+        return Subject(name, label, load, **known)
 
     def outcomes(
         self,
@@ -75,11 +83,19 @@ class Pool:
         cases: Sequence[Case],
         limits: Limits,
         probe: Callable[[Call], object] | None = None,
+        afresh: bool = False,
     ) -> Iterator[Outcome]:
-        """Those of the first case, and of as many more as fit into a turn."""
+        """Those of the first case, and of as many more as fit into a turn.
+
+        The time limit begins after the solver's start-up. With `afresh`, the worker is a new one.
+        """
         calls = [Call(case.items, case.target, case.eps, case.seed, case.options) for case in cases]
+        seconds = limits.seconds + START_UP_MARGIN * self._start_ups.get(load, 0)
+        batch = Batch(load, calls, limits._replace(seconds=seconds), probe=probe)
         with self._supervisor(load) as supervisor:
-            yield from supervisor.outcomes(Batch(load, calls, limits, probe=probe))
+            if afresh:
+                supervisor.close()
+            yield from supervisor.outcomes(batch)
 
     def close(self) -> None:
         """A supervisor that is in use ends its call at once, and closes when it comes back."""

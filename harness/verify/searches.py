@@ -8,12 +8,14 @@ from functools import partial
 from harness.execution.worker.protocol import Limits
 from harness.verify.adversary import Adversary
 from harness.verify.cases import Case
-from harness.verify.findings import Finding, examine
+from harness.verify.findings import Finding, counters_of, examine
 from harness.verify.kinds import SIDES, kinds_for
 from harness.verify.pace import Pace
-from harness.verify.pool import Pool, Subject
+from harness.verify.pool import START_UP_MARGIN, Pool, Subject
 from harness.verify.reach import Reach
 from harness.verify.rivals import BestTotals
+from solvers.counters import COUNTER_NOTE
+from solvers.problem import Stats
 
 UNANSWERED = ("timeout", "memory", "unsupported")
 _MOST_UNDETERMINED = 500
@@ -23,7 +25,9 @@ class Search:
     def __init__(self, subject: Subject, kind: str, seed: int, kept_rows: int) -> None:
         self.subject, self.kind, self.settings = subject, kind, kinds_for(subject)[kind]
         self.counts: Counter[str] = Counter()
-        self.seconds = 0.0
+        # For each of the solver's counters, the cases in which it was not zero.
+        self.reached: Counter[str] = Counter()
+        self.seconds, self.counter_note = 0.0, ""
         # The first findings, the first faults, the smallest fault of each kind, and the worst case.
         self.sample: list[Finding] = []
         self.faults: dict[str, Finding] = {}
@@ -57,14 +61,20 @@ class Search:
                 self.subject.load, cases, limits, probe.call if probe else None
             ):
                 finding = examine(self.subject, probe, admitted.popleft(), reply)
-                self._pace.observe(finding.case, reply.seconds, slow_seconds)
+                work = reply.seconds - START_UP_MARGIN * self.subject.start_up
+                self._pace.observe(finding.case, work, slow_seconds)
                 self._record(finding)
+                self._tally(counters_of(reply, probe))
 
     def convict(self, undetermined: Finding, violation: Finding) -> None:
         """Change a verdict, now that more is known about OPT."""
         self.counts.update(undetermined=-1, violation=1)
         self.sample = [violation if one is undetermined else one for one in self.sample]
         self._record_fault(violation)
+
+    def _tally(self, counters: Stats) -> None:
+        self.counter_note = self.counter_note or str(counters.get(COUNTER_NOTE, ""))
+        self.reached.update([n for n, v in counters.items() if v and not isinstance(v, str)])
 
     def _record_fault(self, finding: Finding) -> None:
         known = self.faults.get(finding.fault, finding)

@@ -1,4 +1,4 @@
-"""Make a failing case as small as it will go while it fails in the same way."""
+"""Make a failing case as small as it will go while it fails in the same way, and repeat it."""
 
 import dataclasses
 import itertools
@@ -13,6 +13,7 @@ from harness.verify.pool import Pool, Subject
 from harness.verify.rivals import reconsidered, witness_total
 
 _MOST_ATTEMPTS = 1500
+_REPEATS, _REPEATING_SECONDS = 20, 3
 
 
 def shrink(
@@ -36,9 +37,26 @@ def shrink(
     return failure
 
 
-def _retry(pool: Pool, subject: Subject, failure: Finding, case: Case, limits: Limits) -> Finding:
+def repeated(pool: Pool, subject: Subject, failure: Finding, limits: Limits) -> Finding:
+    """Note if the answer varies. A user's solver starts in a new process, as in a replay."""
+    repeats = [_retry(pool, subject, failure, failure.case, limits, afresh=not subject.bundled)]
+    deadline = time.monotonic() + _REPEATING_SECONDS
+    while len(repeats) < _REPEATS and time.monotonic() < deadline:
+        repeats.append(_retry(pool, subject, failure, failure.case, limits))
+    # A timeout, or an optimum that is not known, shows no other answer.
+    repeats = [one for one in repeats if one.outcome not in ("timeout", "memory", "undetermined")]
+    if len({(one.fault, one.judgement and one.judgement.total) for one in [failure, *repeats]}) < 2:
+        return failure
+    failed = sum(one.fault == failure.fault for one in repeats)
+    tally = f"it failed in this way in {failed} of {len(repeats)} repeats"
+    return failure._replace(variation=f"the answer varies under one seed: {tally}")
+
+
+def _retry(
+    pool: Pool, subject: Subject, failure: Finding, case: Case, limits: Limits, afresh: bool = False
+) -> Finding:
     probe = failure.probe
-    (reply,) = pool.outcomes(subject.load, [case], limits, probe.call if probe else None)
+    (reply,) = pool.outcomes(subject.load, [case], limits, probe.call if probe else None, afresh)
     finding = examine(subject, probe, case, reply)
     if finding.outcome != "undetermined" or failure.fault != "below":
         return finding

@@ -1,6 +1,7 @@
 """A campaign's records as tables, and as the text that the command prints."""
 
 import shlex
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -25,9 +26,12 @@ _MOST_ITEMS_SHOWN = 12
 
 
 class Campaign(list[Record]):
-    """A record for each solver. It shows as the text that the command prints."""
+    """A record for each solver. It shows as the text that the command prints.
 
-    def __init__(self, records: Sequence[Record], out: Path) -> None:
+    `out` is None if it could not be saved.
+    """
+
+    def __init__(self, records: Sequence[Record], out: Path | None) -> None:
         super().__init__(records)
         self.out = out
 
@@ -65,7 +69,19 @@ def summary_row(record: Record) -> Row:
         "left_to_chance": drawn["uncertain"] if record.subject.randomised else None,
         **dict(sizes[_FIRST_SIZES:] + own[_FIRST_OWN:]),
         "never_reached": "; ".join(_never_reached(record)),
+        "returns": record.subject.returns,
     }
+
+
+def reached_rows(record: Record) -> Iterator[Row]:
+    """For each counter, the cases in which it was not zero, and those that checked all sums."""
+    every, probed = Counter[str](), Counter[str]()
+    for search in record.searches:
+        every.update(reached := search.reached.copy())
+        probed.update(reached if search.settings.probe else {})
+    for name in sorted(every):
+        counts = {"cases": every[name], "definition_3": probed[name]}
+        yield {"solver": record.subject.label, "counter": name, **counts}
 
 
 def _never_reached(record: Record) -> list[str]:
@@ -117,12 +133,12 @@ def saved_cases(record: Record) -> Iterator[tuple[Path, Finding]]:
 def replay_line(subject: Subject, finding: Finding, file: Path) -> str:
     case = finding.case
     if finding.probe:
-        read = f"import generators, solvers; [i] = generators.read_instances({str(file)!r})"
-        return shlex.join(["python", "-c", f"{read}; print({finding.probe.replay(case)})"])
+        read = f"import sumbench; [i] = sumbench.read_instances({str(file)!r})"
+        return shlex.join(["python", "-c", f"{read}; {finding.probe.replay(case)}"])
     return solve_line(subject, file, case.eps, case.seed, case.options)
 
 
-def as_text(records: Sequence[Record], out: Path) -> str:
+def as_text(records: Sequence[Record], out: Path | None) -> str:
     lines = [line for record in records for line in _describe(record, out)]
     failed = [record.subject.label for record in records if record.failed]
     unchecked = [record.subject.label for record in records if not record.counts()["cases"]]
@@ -143,7 +159,7 @@ def _all_clear(records: Sequence[Record]) -> str:
     return f"No failure in {cases:,} cases." + f" {apart}" * bool(free)
 
 
-def _describe(record: Record, out: Path) -> Iterator[str]:
+def _describe(record: Record, out: Path | None) -> Iterator[str]:
     row = summary_row(record)
 
     def listed(*names: str) -> str:
@@ -163,6 +179,10 @@ def _describe(record: Record, out: Path) -> Iterator[str]:
         yield f"  failures   {bound}, in the {row['left_to_chance']:,} cases left to chance"
     elif record.subject.randomised:
         yield "  failures   no case was left to chance, so no rate is known"
+    if record.subject.returns == "total":
+        yield "  note       it returns no subset, so only its total was checked"
+    if note := max(search.counter_note for search in record.searches):
+        yield f"  note       {note}"
     if not record.failed:
         yield f"  never reached: {row['never_reached']}"
     for rate in record.miss_rates:
@@ -174,17 +194,24 @@ def _describe(record: Record, out: Path) -> Iterator[str]:
         )
     for file, finding in saved_cases(record):
         if file.parent.name == "counterexamples":
-            yield from _counterexample(record.subject, finding, out / file)
+            yield from _counterexample(record.subject, finding, out and out / file)
     yield ""
 
 
-def _counterexample(subject: Subject, finding: Finding, file: Path) -> Iterator[str]:
+def _counterexample(subject: Subject, finding: Finding, file: Path | None) -> Iterator[str]:
+    """With no file, the text alone must be enough to repeat it."""
     case, judgement = finding.case, finding.judgement
-    items = case.items if len(case.items) <= _MOST_ITEMS_SHOWN else f"({len(case.items):,} of them)"
+    is_shown = len(case.items) <= _MOST_ITEMS_SHOWN or not file
+    items = case.items if is_shown else f"({len(case.items):,} of them)"
     facts = f"items {items}, {'Partition, ' * (case.target is None)}t = {case.capacity}"
     if judgement:
         sign = "=" if judgement.opt_lower == judgement.opt_upper else ">="
         facts += f", OPT {sign} {judgement.opt_lower}, total = {judgement.total}"
     yield f"  {'crash' if finding.fault == 'crash' else finding.outcome}: {finding.reason}"
     yield f"    {facts}"
-    yield f"    {replay_line(subject, finding, file)}"
+    if file:
+        yield f"    {replay_line(subject, finding, file)}"
+    else:
+        yield f"    not saved: eps = {case.eps}, seed = {case.seed}, options {dict(case.options)}"
+    if finding.variation:
+        yield f"    {finding.variation}"

@@ -44,6 +44,8 @@ def _cp_sat(cp_model: Any, items: list[int], target: int) -> list[int]:
     model.maximize(total)
     # The gap is measured in float64, so any allowance could end the search short of the optimum.
     solver.parameters.num_workers, solver.parameters.absolute_gap_limit = 1, 0
+    # Its search for constraints that include others overflows on wide items, and cuts off optima.
+    solver.parameters.presolve_inclusion_work_limit = 0
     status = _keeping_ctrl_c(solver, model)
     if status == cp_model.MODEL_INVALID:
         cause = model.validate().partition("\n")[0]

@@ -82,6 +82,11 @@ def test_a_peer_comes_through_a_campaign(name, tmp_path):
     assert record.counts()["pass"] > 15
 
 
+def test_cp_sat_keeps_the_optimum_that_its_presolve_would_cut_off():
+    items = [769512007209, 292587732790, 369350056764, 151303863304, 655687433014]
+    assert solvers.solve(items, 1283770635232, solver=peer("ortools-cp-sat")).total == 1213403603303
+
+
 def test_a_missing_library_is_a_refusal_that_names_the_extra():
     absent = Peer("no_such_library.part", lambda *_: [], "exact")
     with pytest.raises(solvers.UnsupportedError, match=r"no_such_library .* sumbench\[peers\]"):

@@ -16,8 +16,10 @@ from multiprocessing.connection import Connection
 from typing import Any
 
 import numpy as np
+import psutil
 
 import solvers
+from harness.execution.worker import executable
 from harness.execution.worker.endings import Ending
 from harness.execution.worker.imports import ImportLog
 from harness.execution.worker.loading import failure_of, load_program
@@ -37,6 +39,7 @@ from solvers.registry import Bundled
 REPEATED_BELOW_SECONDS = 0.02
 _REPEATING_SECONDS, _MOST_CALLS = 0.01, 8
 _LONGEST_ALARM, _LONG_LIST = 1e8, 100
+_SERVERS = ("from multiprocessing.resource_tracker ", "from multiprocessing.forkserver ")
 
 
 class _TimeIsUp(BaseException):
@@ -100,12 +103,13 @@ def _reporting(batch: Batch, channel: Connection) -> Batch:
 @functools.cache
 def _solver(program: Program, metered: bool) -> Solver:
     if not metered:
-        return load_program(program, _meter)
+        return load_program(program)
     plain = _solver(program, False)
     if isinstance(plain, Bundled):
         return _MeteredBundled(**vars(plain))
     if program.command:
-        return plain
+        function = executable.function_of(program, plain.returns, _meter)
+        return dataclasses.replace(plain, function=function)
     return dataclasses.replace(plain, function=_metered_plugin(plain.function))
 
 
@@ -134,7 +138,9 @@ def _load(request: Load) -> Outcome:
         prefix = "" if status == "refused" else f"solver {request.program.name} failed to load: "
         return Outcome("refused", prefix + cause)
     gc.freeze()  # No timed collection should have to walk what the imports made.
-    return Outcome("ok", value=Declared(solver.guarantee, solver.partition_only, solver.randomised))
+    returns = "indices" if isinstance(solver, Bundled) else solver.returns
+    declared = Declared(solver.guarantee, solver.partition_only, solver.randomised, returns)
+    return Outcome("ok", value=declared)
 
 
 def _outcomes(batch: Batch) -> Iterator[Outcome]:
@@ -158,7 +164,7 @@ def _outcomes(batch: Batch) -> Iterator[Outcome]:
 def _metered_call(batch: Batch, call: Call) -> Outcome:
     before, end = _yardstick.read(), time.perf_counter() + _REPEATING_SECONDS
     best, stretch = _call(batch, call), _meter.stretch
-    is_short = best.status == "ok" and best.seconds < REPEATED_BELOW_SECONDS
+    is_short = best.status == "ok" and best.seconds < REPEATED_BELOW_SECONDS and not batch.once
     for repeat in range(_MOST_CALLS - 1 if is_short else 0):
         if best.status != "ok" or _left_children() or (repeat and time.perf_counter() > end):
             break
@@ -246,4 +252,12 @@ def _left_children() -> bool:
             pass
     except ChildProcessError:
         return False
-    return True
+    return not all(map(_serves_multiprocessing, psutil.Process().children()))
+
+
+def _serves_multiprocessing(child: psutil.Process) -> bool:
+    """Python keeps these two for as long as it runs, and they are idle between calls."""
+    try:
+        return not child.children() and any(word.startswith(_SERVERS) for word in child.cmdline())
+    except psutil.Error:
+        return False

@@ -4,35 +4,34 @@ import codecs
 import contextlib
 import functools
 import json
-import mmap
 import os
 import re
 import resource
 import select
+import signal
 import subprocess
 import sys
 import tempfile
 import threading
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import IO, Any, NamedTuple, get_args
-
-import psutil
 
 from harness.common.errors import ProgramError
 from harness.execution.worker.endings import Ending
 from harness.execution.worker.meter import RUSAGE_UNIT, Meter, resident_bytes
 from harness.experiment.program import Program, as_flags
 from solvers import InputError, InvalidAnswerError, UnsupportedError
-from solvers.plugins import Plugin, checked_plugin
+from solvers.plugins import Plugin, Returns, checked_plugin
 from solvers.problem import Stats
 from solvers.registry import Guarantee
 
 UNSUPPORTED_STATUS = 64
-_SAMPLE_SECONDS = 0.005
-_DECLARATIONS = ("guarantee", "partition_only", "max_bits")
-_MOST_INDEX_DIGITS = 20
+_DECLARATIONS = ("guarantee", "partition_only", "max_bits", "returns")
 _NAMED_VALUE = re.compile(rb"[^=]+=.+")
+# Linux starts a process's peak memory at its parent's size, so a small shell forks the program and
+# exits. The worker adopts the orphan, which starts once the shell's standard input is closed.
+_LAUNCHER = 'exec 3<&0; { read _ <&3; exec "$@" <"/proc/self/fd/$0" 3<&-; } & echo $!'
 
 
 class _Question(NamedTuple):
@@ -46,13 +45,12 @@ class _Question(NamedTuple):
 _FIRST_QUESTION = _Question([3, 5, 7, 11, 14], 20, 0.1, 0)
 
 
-def plugin_of(program: Program, meter: Meter) -> Plugin:
+def plugin_of(program: Program) -> Plugin:
     """Unless the experiment states its guarantee, a first call shows what the program declares."""
-    function = functools.partial(_call, program, meter)
     if program.guarantee:
-        promises = program.guarantee, program.partition_only, program.max_bits
-        return checked_plugin(program.name, function, *promises)
-    ending, words = _ask(program, meter, _FIRST_QUESTION, {})
+        function = function_of(program, program.returns or "indices")
+        return checked_plugin(program.name, function, *program.declarations)
+    ending, words = _ask(program, None, _FIRST_QUESTION, {})
     stated = _named_values(words)
     if stated.get("guarantee") not in get_args(Guarantee):
         command = json.dumps(program.command, ensure_ascii=False)
@@ -64,12 +62,20 @@ def plugin_of(program: Program, meter: Meter) -> Plugin:
             f" solvers = [{entry}] in an experiment file, which solve, verify and stress take as"
             " --experiment FILE --solver mine"
         )
+    returns = stated.setdefault("returns", program.returns or "indices")
+    function = function_of(program, returns)
     return checked_plugin(program.name, function, *map(stated.get, _DECLARATIONS))
 
 
+def function_of(
+    program: Program, returns: Returns, meter: Meter | None = None
+) -> Callable[..., object]:
+    return functools.partial(_call, program, returns, meter)
+
+
 def _call(
-    program: Program, meter: Meter, *arguments: Any, **options: Any
-) -> tuple[list[int], Stats]:
+    program: Program, returns: Returns, meter: Meter | None, /, *arguments: Any, **options: Any
+) -> tuple[list[int] | int, Stats]:
     asked = _Question(*arguments)
     ending, words = _ask(program, meter, asked, options)
     stated = _named_values(words)
@@ -81,13 +87,18 @@ def _call(
         raise UnsupportedError(str(ending))
     if ending.status:
         raise ProgramError(ending)
-    indices = [word for word in words if not _NAMED_VALUE.fullmatch(word)]
-    for word in indices:
-        if len(word) > _MOST_INDEX_DIGITS or not word.removeprefix(b"-").isdigit():
+    if stated.get("returns", returns) != returns:
+        line = f'returns = "{stated["returns"]}"'
+        raise InputError(f"{program.name} does not return {returns}; give its entry {line}")
+    numbers = [word for word in words if not _NAMED_VALUE.fullmatch(word)]
+    for word in numbers:
+        if not word.removeprefix(b"-").isdigit():
             shown = word[:40].decode(errors="replace")
-            raise InvalidAnswerError(f"expected indices or name=value on stdout, not {shown!r}")
+            raise InvalidAnswerError(f"expected {returns} or name=value on stdout, not {shown!r}")
+    if returns == "total" and len(numbers) != 1:
+        raise InvalidAnswerError(f"expected one total on stdout, not {len(numbers)} numbers")
     counters = {name: value for name, value in stated.items() if name not in _DECLARATIONS}
-    return list(map(int, indices)), counters
+    return int(numbers[0]) if returns == "total" else list(map(int, numbers)), counters
 
 
 def _named_values(words: list[bytes]) -> dict[str, Any]:
@@ -108,14 +119,15 @@ def _value(text: str) -> object:
 
 
 def _ask(
-    program: Program, meter: Meter, asked: _Question, options: Mapping[str, Any]
+    program: Program, meter: Meter | None, asked: _Question, options: Mapping[str, Any]
 ) -> tuple[Ending, list[bytes]]:
     """The clock runs from the program's start to its exit, with its input already written."""
     items, target, eps, seed = asked
-    most_bytes, command = 2**16 + 32 * len(items), [*program.command, *as_flags(options)]
+    command = [*program.command, *as_flags(options)]
     with _scratch_file() as question:
         question.write(f"{len(items)} {target} {eps!r} {seed}\n".encode())
         question.write("".join(f"{item}\n" for item in items).encode())
+        most_bytes = 2**16 + 32 * len(items) + question.tell()
         question.seek(0)
         ending, answer = _execute(command, program.folder, question, meter, most_bytes)
     if len(answer) > most_bytes:
@@ -130,36 +142,51 @@ def _scratch_file() -> IO[bytes]:
     return tempfile.TemporaryFile()
 
 
+def _started(
+    command: list[str], folder: str, question: IO[bytes], as_orphan: bool
+) -> tuple[subprocess.Popen[Any], int, float]:
+    """What holds the program's pipes, its process id, and when it started."""
+    pipe = subprocess.PIPE
+    start = functools.partial(subprocess.Popen, cwd=folder, stdout=pipe, stderr=pipe)
+    if not as_orphan:
+        now, process = time.perf_counter(), start(command, stdin=question)
+        return process, process.pid, now
+    words = ["/bin/sh", "-c", _LAUNCHER, str(question.fileno()), *command]
+    shell = start(words, stdin=pipe, pass_fds=[question.fileno()])
+    assert shell.stdin
+    assert shell.stdout
+    pid = int(shell.stdout.readline())
+    shell.wait()
+    now = time.perf_counter()
+    shell.stdin.close()
+    return shell, pid, now
+
+
 def _execute(
-    command: list[str], folder: str, question: IO[bytes], meter: Meter, most_bytes: int
+    command: list[str], folder: str, question: IO[bytes], meter: Meter | None, most_bytes: int
 ) -> tuple[Ending, bytes]:
+    as_orphan, meter = bool(meter) and sys.platform == "linux", meter or Meter()
     meter.base_bytes = resident_bytes()
-    start, pipe = time.perf_counter(), subprocess.PIPE
-    process = subprocess.Popen(command, cwd=folder, stdin=question, stdout=pipe, stderr=pipe)
+    process, pid, start = _started(command, folder, question, as_orphan)
     assert process.stdout
     assert process.stderr
     ended, ended_inlet = os.pipe()
-    reported = 0
 
     def wait() -> None:
         # The pipes do not tell, since a grandchild may hold them open.
-        nonlocal reported
-        _, status, usage = os.wait4(process.pid, 0)
+        _, status, usage = os.wait4(pid, 0)
         meter.record(time.perf_counter() - start, usage.ru_utime + usage.ru_stime, usage.ru_nvcsw)
         process.returncode = os.waitstatus_to_exitcode(status)
-        reported = usage.ru_maxrss
+        if as_orphan or usage.ru_maxrss > resource.getrusage(resource.RUSAGE_SELF).ru_maxrss:
+            meter.peak_bytes = usage.ru_maxrss * RUSAGE_UNIT
         os.close(ended_inlet)
 
-    watched, sampled = psutil.Process(process.pid), mmap.PAGESIZE
     waiter = threading.Thread(target=wait)
     waiter.start()
     answer, last_words = bytearray(), bytearray()
     streams = {process.stdout.fileno(): answer, process.stderr.fileno(): last_words}
     while len(answer) <= most_bytes:
-        with contextlib.suppress(psutil.Error):
-            sampled = max(sampled, watched.memory_info().rss)
-        ready = select.select([*streams, ended], [], [], _SAMPLE_SECONDS)[0]
-        if ready == [ended]:
+        if (ready := select.select([*streams, ended], [], [])[0]) == [ended]:
             break
         for stream in streams.keys() & ready:
             if chunk := os.read(stream, 2**16):
@@ -168,13 +195,10 @@ def _execute(
                 del streams[stream]
         del last_words[:-2000]
     else:
-        with contextlib.suppress(psutil.Error):
-            watched.kill()
+        with contextlib.suppress(ProcessLookupError):
+            os.kill(pid, signal.SIGKILL)
     waiter.join()
     os.close(ended)
     process.stdout.close()
     process.stderr.close()
-    # The system's figure starts from the size of the parent, so it tells only when it is larger.
-    exact = reported > resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    meter.peak_bytes = reported * RUSAGE_UNIT if exact else sampled
     return Ending(process.returncode, last_words.decode(errors="replace")), bytes(answer)

@@ -10,7 +10,6 @@ from pathlib import Path
 import solvers
 from harness.common.errors import ProgramError, is_out_of_memory
 from harness.execution.worker import executable
-from harness.execution.worker.meter import Meter
 from harness.experiment.program import Program
 from solvers.plugins import Solver, checked_plugin, find_solver
 
@@ -21,15 +20,13 @@ _TABLE_TOO_LARGE = re.compile(
 )
 
 
-def load_program(program: Program, meter: Meter) -> Solver:
-    """An executable reports its time and memory to `meter`."""
+def load_program(program: Program) -> Solver:
     if program.command:
-        return executable.plugin_of(program, meter)
+        return executable.plugin_of(program)
     if program.pickled:
-        # Last, so that a user's own `solvers` hides nothing of ours.
-        sys.path += [folder for folder in program.search_path if folder not in sys.path]
-        promises = program.guarantee, program.partition_only, program.max_bits
-        return checked_plugin(program.name, pickle.loads(program.pickled), *promises)
+        # The caller's order, so that the function imports here what it would import there.
+        sys.path[:] = dict.fromkeys([*program.search_path, *sys.path])
+        return checked_plugin(program.name, pickle.loads(program.pickled), *program.declarations)
     found = find_solver(str(Path(program.folder, program.name)) if program.folder else program.name)
     return dataclasses.replace(found, name=program.name)
 

@@ -42,6 +42,7 @@ class Limits(NamedTuple):
 class Batch(NamedTuple):
     """Metering gives steady times and peak memory, and costs ten times what a small call does.
 
+    It makes a short call several times, unless `once` is set.
     A `probe` is a function that the worker calls in place of the solver.
     """
 
@@ -51,12 +52,14 @@ class Batch(NamedTuple):
     metered: bool = False
     probe: Callable[[Call], object] | None = None
     progress: bool = False
+    once: bool = False
 
 
 class Declared(NamedTuple):
     guarantee: str
     partition_only: bool
     randomised: bool
+    returns: str
 
 
 class Outcome(NamedTuple):
@@ -79,6 +82,8 @@ class Outcome(NamedTuple):
     left_running: bool = False
     # An error that may be no fault of the solver, such as a signal from outside.
     in_doubt: bool = False
+    # The clock ran on while the whole job stood still, so the call's time means nothing.
+    suspended: bool = False
     # Of the worker and all its descendants.
     cpu_seconds: float | None = None
     # The resident memory above which `peak_bytes` counts.
@@ -86,6 +91,9 @@ class Outcome(NamedTuple):
     forked: bool = False
     # The top-level modules that were asked for since the last outcome, and whether each loaded.
     imports: Mapping[str, bool] | None = None
+
+    def noting(self, note: str) -> "Outcome":
+        return self._replace(reason="; ".join(filter(None, [self.reason, note])))
 
 
 def timed_out(limits: Limits, seconds: float) -> Outcome:

@@ -7,9 +7,11 @@ import subprocess
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import sumbench as front_door
+from harness.analysis.questions import three_answers
 from solvers import InputError, InvalidAnswerError, UnsupportedError
 
 EXAMPLES = Path(__file__).parents[3] / "docs" / "examples"
@@ -55,8 +57,83 @@ def test_a_python_solver_returns_counters():
     assert solved((iter([2]), counters)).stats == {"work": 5, "vast": 2.0**80, "how": "dp"}
     assert solved((0, 1)).indices == [0, 1]
     for bad in ({"work": [1]}, {7: 1}, {"peak_bytes": 1}):
-        with pytest.raises(InvalidAnswerError, match="counter"):
-            solved(([2], bad))
+        found = solved(([2], bad | {"cells": 4}))
+        assert (found.total, found.stats["cells"], len(found.stats)) == (3, 4, 2)
+        assert "counter" in found.stats["counter_note"]
+
+
+def test_a_bad_counter_is_a_note_and_no_broken_guarantee(lab):
+    lab.solver("a.py", "return [], {'sizes': [1, 2]}")
+    (row,) = lab.run(["a.py"]).itertuples()
+    campaign = front_door.verify("a.py", "checked", cases=20, report=False)
+    assert (row.verdict, campaign.failed) == ("pass", False)
+    assert all("the counter 'sizes' is left out" in text for text in (row.reason, str(campaign)))
+
+
+def returning(form, returned):
+    def solver(*_):
+        return returned
+
+    solver.RETURNS = form
+    return solver
+
+
+def test_a_solver_may_return_values_or_a_total():
+    items = [5, 3, 5, 9]
+    assert front_door.solve(items, 10, solver=returning("values", [5, 5.0])).indices == [0, 2]
+    assert front_door.solve(items, solver=returning("values", iter([9, 5]))).total == 8
+    split = front_door.solve(items, solver=returning("total", (np.int64(14), {"work": 2})))
+    assert (split.total, split.indices, split.total_only, split.stats["work"]) == (8, [], True, 2)
+    assert front_door.solve([-4, 6], 3, solver=returning("total", 6)).total == 2
+    bad = {
+        "values": [[3, 3], [4], [[5]], [5.5], 5, "5"],
+        "total": [[5], -1, 23, 5.5, True, None, float("nan"), float("inf")],
+    }
+    for form, answers in bad.items():
+        for answer in answers:
+            with pytest.raises(InvalidAnswerError):
+                front_door.solve(items, 10, solver=returning(form, answer))
+    with pytest.raises(InputError, match="RETURNS to one of 'indices', 'values', 'total'"):
+        front_door.solve(items, solver=returning("items", []))
+
+
+@pytest.mark.parametrize(
+    ("form", "answer", "verdict"),
+    [
+        ("values", "5 4", "pass"),
+        ("values", "7", "violation"),
+        ("values", "5 5", "invalid"),
+        ("total", "9", "pass"),
+        ("total", "7", "violation"),
+        ("total", "10", "invalid"),
+        ("total", "8", "invalid"),
+    ],
+)
+def test_every_kind_of_solver_is_judged_by_what_it_returns(lab, form, answer, verdict):
+    numbers = list(map(int, answer.split()))
+    returned = numbers if form == "values" else numbers[0]
+    file = lab.solver("a.py", f"return {returned}", "exact")
+    lab.write("a.py", f"RETURNS = {form!r}\n{file.read_text()}")
+    solvers = [
+        program(lab, f"echo guarantee=exact returns={form} {answer}"),
+        {"name": program(lab, f"echo {answer}", "silent"), "guarantee": "exact", "returns": form},
+    ]
+    if verdict == "pass":  # Each costs a worker, and they share the rest of their way.
+        solvers += ["a.py", {"name": returning(form, returned), "guarantee": "exact"}]
+    lab.write("items.txt", "7\n5\n4\n")
+    runs = lab.run(solvers, [{"files": "items.txt", "target": 10}])
+    assert set(zip(runs.verdict, runs.opt_lower, strict=True)) == {(verdict, 9)}
+    said = "Only a total was checked" in three_answers(runs, [], pd.DataFrame())[1].verdict
+    assert said == (form == "total")
+
+
+def test_a_campaign_says_that_it_saw_only_totals_and_is_not_fooled_by_the_target(lab):
+    solvers = [returning("total", 0), lambda items, target, *_: min(target, sum(items))]
+    solvers[1].RETURNS = "total"
+    campaign = front_door.verify(solvers, "out", cases=100, guarantee="none", report=False)
+    assert [[one.fault for one in r.counterexamples] for r in campaign] == [[], ["invalid"]]
+    assert "only its total was checked" in str(campaign)
+    assert set(pd.read_csv("out/summary.csv").returns) == {"total"}
 
 
 def test_indices_that_come_lazily_beside_counters_are_timed(lab):

@@ -132,7 +132,7 @@ def test_a_c_program_is_measured_and_judged(lab):
         ("none", "unsupported", None, ""),
         ("exact", "unsupported", None, ""),
     }
-    assert (runs.peak_bytes.dropna() < 2e7).all()
+    assert runs.peak_bytes[runs.status == "ok"].between(2e5, 5e6).all()
 
 
 def test_faults_of_an_executable(lab):

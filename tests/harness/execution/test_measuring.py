@@ -3,9 +3,11 @@
 import json
 import os
 import sys
+import time
 
 import pytest
 
+import harness
 from harness.execution import cores, runner
 from harness.execution.worker.environment import FIXED
 from tests.harness.lab import SUMBENCH, wait_until
@@ -94,6 +96,51 @@ def test_a_short_call_is_timed_once_it_has_settled(lab):
     lab.solver("a.py", body)
     runs = lab.run(["a.py"], [{"family": "pthree", "n": 9, "seeds": list(range(20))}])
     assert (runs.total == 0).sum() > 5  # A busy machine may leave no time for a third call.
+
+
+def test_a_solver_that_remembers_is_timed_on_an_input_that_is_new_to_it(lab):
+    body = "if vars(solve).setdefault(str(items), n := object()) is n: time.sleep(0.01)\nreturn []"
+    lab.solver("remembers.py", body)
+    lab.solver("forgets.py", "time.sleep(0.01); return []")
+    runs = lab.run(["remembers.py", "forgets.py"], repeats=2)
+    assert (runs.seconds >= 0.01).all()
+    assert runs.solver[runs.reason.str.contains("remembers")].tolist() == ["remembers.py"] * 2
+
+
+@on_linux
+def test_a_brief_executable_has_its_true_peak(lab):
+    hold = "import sys; held = bytearray(b'x') * int(sys.argv[1])"
+    commands = {str(size): [sys.executable, "-ISc", hold, str(size)] for size in (0, 8 * MB)}
+    solvers = [{"name": n, "command": c, "guarantee": "none"} for n, c in commands.items()]
+    peaks = lab.run(solvers, repeats=3).groupby("solver").peak_bytes
+    assert 7 * MB < peaks.min()[str(8 * MB)] - peaks.max()["0"] < 9 * MB
+
+
+@pytest.mark.parametrize("limit", ["0.5s", "30s"])
+def test_a_suspended_job_stores_neither_a_timeout_nor_the_pause(lab, limit):
+    body = """
+        solve.calls = vars(solve).get("calls", 0) + (len(items) == 9)
+        if solve.calls == 2 and not os.path.exists("started"):
+            open("started", "w")
+            while not os.path.exists("resumed"): time.sleep(0.01)
+        return []
+        """
+    lab.solver("a.py", body)
+    block = 'instances = { family = "pthree", n = [9, 20] }'
+    lab.write("e.toml", f'solvers = "a.py"\neps = 0.1\ntimeout = "{limit}"\n{block}')
+    code = "import sumbench; sumbench.run('e.toml', 'out', report=False)"
+    process = lab.start(sys.executable, "-c", code)
+    wait_until((lab.folder / "started").exists)
+    for member in (job := lab.survivors()):
+        member.suspend()
+    time.sleep(1.1)
+    lab.write("resumed", "")
+    for member in reversed(job):
+        member.resume()
+    process.communicate()
+    runs = harness.load_results(lab.out)
+    assert runs.status.tolist() == ["ok", "ok"]
+    assert runs.seconds.max() < 0.5
 
 
 def test_a_control_groups_limits_cut_the_jobs_and_are_announced(lab, monkeypatch, capsys):

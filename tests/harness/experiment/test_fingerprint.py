@@ -43,6 +43,39 @@ def test_every_part_of_a_users_solver_counts_and_travels(lab, edited):
     assert named(lab, "mine.py", files="table.bin").program.digest != before.program.digest
 
 
+@pytest.mark.parametrize(
+    ("words", "edited", "files"),
+    [
+        ("Main", "Main$Inner.class", {}),
+        ("-cp build:lib.jar my.Main", "build/my/Part.class", {}),
+        ("-cp build:lib.jar my.Main", "lib.jar", {}),
+        ("-m tool", "tool/part.py", {}),
+        ("-m tool.cli", "tool/part.py", {}),
+        ("-c true", "tool/part.py", {"files": "tool/**"}),
+    ],
+)
+def test_a_command_is_watched_through_its_classes_and_modules(lab, words, edited, files):
+    for name in ("Main.class", "build/x", "build/my/Main.class", "tool/__init__.py", edited):
+        lab.write(name, "")
+    lab.write("tool/__main__.py", "from . import cli")
+    lab.write("tool/cli.py", "import tool.part")
+    before = named(lab, "mine", command=["sh", *words.split()], **files)
+    lab.write(edited, "# edited")
+    after = named(lab, "mine", command=["sh", *words.split()], **files)
+    assert edited in before.files
+    assert after.program.digest != before.program.digest
+
+
+def test_a_resumed_run_says_what_is_watched(lab, capsys):
+    lab.write("part.py", "")
+    lab.solver("a.py", "import part; return []")
+    for _ in range(2):
+        lab.run(["a.py"])
+    said = capsys.readouterr().err
+    assert "a.py runs again after a change to a.py, part.py" in said
+    assert "add files = [" in said
+
+
 def test_an_installed_solver_does_not_answer_for_its_libraries(lab, monkeypatch):
     lab.write("site/library.py", "")
     lab.write("site/theirs-1.dist-info/METADATA", "Name: theirs\nVersion: 1\n")

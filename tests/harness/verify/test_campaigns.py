@@ -2,6 +2,7 @@
 
 import contextlib
 import csv
+import errno
 import json
 import os
 import shlex
@@ -13,10 +14,13 @@ from click.testing import CliRunner
 
 import generators
 import harness
+from generators.atomic import replace_file
 from harness.api import verify
 from harness.checking.oracles import Bracket
 from harness.cli import main
+from harness.common import files
 from harness.execution.worker.protocol import Limits
+from harness.report.study import study_of
 from harness.verify import campaign, kinds
 from harness.verify.campaign import Plan, run_campaign
 from harness.verify.cases import Case
@@ -28,6 +32,7 @@ from harness.verify.shrinking import shrink
 from harness.verify.summary import summary_row
 from tests import sample_solvers
 from tests.brute_force import optimum
+from tests.harness.lab import SUMBENCH, wait_until
 
 NO_HURRY = Limits(60, turn=60)
 # Where each fault shows first. Those not listed show in small cases.
@@ -181,10 +186,12 @@ def test_a_solver_that_always_dies_is_still_judged(pool, tmp_path):
     assert search.faults["crash"].reason == "exited with status 3"
 
 
-def test_ctrl_c_keeps_what_was_found(tmp_path):
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM"])
+def test_ctrl_c_and_sigterm_keep_what_was_found(name, tmp_path):
     body = f"""
         if (items, target, eps) == ([3], 3, 0.1):
-            os.kill({os.getpid()}, signal.SIGINT)
+            os.kill({os.getpid()}, signal.{name})
+            time.sleep(600)
         return []
     """
     path, out = write_solver(tmp_path, body, "exact"), tmp_path / "out"
@@ -192,6 +199,57 @@ def test_ctrl_c_keeps_what_was_found(tmp_path):
     assert result.exit_code == 130
     assert "FAILED: mine.py" in result.stdout
     assert len(list(out.glob("counterexamples/*"))) == 1
+
+
+def test_a_counterexample_outlives_a_kill(lab):
+    path = write_solver(lab.folder, "return []", "exact")
+    process = lab.start(SUMBENCH, "verify", "--solver", path, "--jobs", "1", "--out", lab.out)
+    assert any("mine.py failed: the total is below OPT" in line for line in process.stderr)
+    process.kill()
+    process.communicate()
+    wait_until(lambda: not lab.survivors())
+    (case,) = csv.DictReader(lab.lines("out/cases.csv"))
+    assert (lab.out / case["file"]).exists()
+    assert study_of(lab.out).campaign.violation[0] > 0
+
+
+@pytest.mark.parametrize("full_at", ["runs.csv", "summary.csv"])
+def test_a_full_disk_leaves_the_last_campaign_whole_and_the_verdict_printed(
+    full_at, tmp_path, monkeypatch
+):
+    def stored():
+        return {path: path.read_bytes() for path in out.rglob("*") if path.is_file()}
+
+    def filling(path, parts):
+        if path.name == full_at:
+            raise OSError(errno.ENOSPC, "No space left on device")
+        replace_file(path, parts)
+
+    verify("greedy", out := tmp_path / "out", cases=20, report=False)
+    before = stored()
+    monkeypatch.setattr(files, "replace_file", filling)
+    path = write_solver(tmp_path, "return []", "exact")
+    result = sumbench("verify", "--solver", path, "--cases", 20, "--out", out)
+    assert (result.exit_code, stored()) == (1, before)
+    assert "FAILED: mine.py" in result.stdout
+    assert "not saved: eps = " in result.stdout
+    assert "No space left" in result.stderr
+
+
+@pytest.mark.parametrize(("rate", "varies"), [(1, False), (0.5, True)])
+def test_an_answer_that_varies_under_one_seed_is_said_to(rate, varies, tmp_path):
+    body = f"import random\nreturn [len(items)] if random.random() < {rate} else []"
+    text = str(verify(write_solver(tmp_path, body), tmp_path / "out", cases=40, report=False))
+    assert ("the answer varies under one seed: it failed in this way in" in text) == varies
+
+
+def test_a_program_that_is_slow_to_start_gets_its_small_cases(pool, lab):
+    lab.write("slow", "#!/bin/sh\nsleep 0.15; echo guarantee=none").chmod(0o755)
+    search = search_of(pool, "./slow", "small")
+    for _ in range(3):
+        search.take_turn(pool, Limits(0.1), slow_seconds=0.1, most=1)
+    assert (search.counts["pass"], search.counts["timeout"]) == (3, 0)
+    pool.close()
 
 
 def test_a_solver_that_answers_nothing_is_not_called_clean(tmp_path):
