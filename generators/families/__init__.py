@@ -77,6 +77,10 @@ _SHAPE = {
     "even": Parameter(0, "1 for multiples spread evenly, 0 for as many in each octave", 0, 1),
     "outliers": Parameter(0, "how many items lie off the lattice", 0),
     "fine": Parameter(0, "1 if outliers are off by a 16th of a step, 0 if at random", 0, 1),
+    "mix": Parameter(0, "1 for equal weight in each octave, 2 for sizes at the two ends", 0, 2),
+    "offsets": Parameter(0, "1 for noise that grows with size, 2 for a power law", 0, 2),
+    "giant": Parameter(0, "1 for a huge item that turns a crowd into Partition", 0, 1),
+    "wide": Parameter(0, "multiplies all numbers by 1 more than 2 to this power", 0, 1000),
 }
 
 FAMILIES: Mapping[str, Family] = {

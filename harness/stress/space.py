@@ -17,9 +17,16 @@ from harness.results.table import Row
 from harness.verify import shape_space
 from harness.verify.cases import log_uniform
 
-_SHAPES_A_FAMILY, _SEEDS = 3, 1000
+_SHAPES_A_FAMILY, _SEEDS, _CHANGE_OF_KIND = 3, 1000, 0.25
 # A coarse eps would otherwise leave room for no items at all.
 _FEWEST_ITEMS, _LEAST_LIMIT = 8, 64
+# Parameters of a shape that change its kind, and the values that are drawn. 0 leaves it as it is.
+_VARIANTS = {
+    "mix": (0, 0, 1, 2),
+    "offsets": (0, 0, 1, 2),
+    "giant": (0, 0, 1),
+    "wide": (0,) * 7 + (64,),
+}
 
 
 @dataclass(frozen=True)
@@ -60,7 +67,8 @@ class Space:
         others = [name for name in FAMILIES if name != shape_space.FAMILY]
         for turn, family in enumerate(itertools.cycle(others)):
             for _ in range(_SHAPES_A_FAMILY):
-                shape = shape_space.random_shape(rng, self.eps, self.problem)
+                kind = self._kind({name: rng.choice(values) for name, values in _VARIANTS.items()})
+                shape = shape_space.random_shape(rng, self.eps, self._posed(kind)) | kind
                 yield Point(shape_space.FAMILY, None, rng.randrange(_SEEDS)).having(shape)
             if turn < len(others):
                 usual = self.eps ** -FAMILIES[family].power / (FAMILIES[family].divisor or DIVISOR)
@@ -77,7 +85,13 @@ class Space:
     def neighbour(self, rng: Random, point: Point) -> Point:
         parameters = dict(point.settings)
         if point.n is None:
-            return point.having(shape_space.neighbour(rng, parameters, self.eps, self.problem))
+            shape, kind = _apart(parameters)
+            if rng.random() < _CHANGE_OF_KIND:
+                name = rng.choice(list(_VARIANTS))
+                kind = self._kind(kind | {name: rng.choice(_VARIANTS[name])})
+            return point.having(
+                shape_space.neighbour(rng, shape, self.eps, self._posed(kind)) | kind
+            )
         known = FAMILIES[point.family].parameters
         if known and rng.random() < 0.5:
             name = rng.choice(list(known))
@@ -91,15 +105,17 @@ class Space:
     def carried(self, point: Point, old_eps: float) -> list[Point]:
         """What a point of a coarser eps may become at this one."""
         if point.n is None:
-            grown = shape_space.carried(dict(point.settings), old_eps, self.eps, self.problem)
-            return [point.having(shape) for shape in grown]
+            shape, kind = _apart(dict(point.settings))
+            grown = shape_space.carried(shape, old_eps, self.eps, self._posed(kind))
+            return [point.having(one | kind) for one in grown]
         counts = (point.n * old_eps / self.eps, point.n)
         return [dataclasses.replace(point, n=self._count(point.family, n)) for n in counts]
 
     def holds(self, point: Point) -> bool:
         """Whether it can be made, poses the problem, and has sums that fit into a machine word.
 
-        The bounds count operations on words, and long numbers would slow every solver alike.
+        Only shapes are tried wider, by a fixed number of bits. In other families the width can
+        grow with n, and the published bounds count operations on words.
         """
         if point.n is None:
             return True
@@ -110,6 +126,15 @@ class Space:
         is_posed = self.problem in (None, instance.problem)
         return is_posed and instance.n == point.n and instance.items.dtype != object
 
+    def _kind(self, drawn: Mapping[str, float]) -> dict[str, float]:
+        """Without the defaults, and without a giant where Partition is not wanted."""
+        unwanted = "giant" if self.problem == "subset-sum" else None
+        return {name: value for name, value in drawn.items() if value and name != unwanted}
+
+    def _posed(self, kind: Mapping[str, float]) -> str | None:
+        """The problem of a shape's lattice. A giant makes Partition of a Subset Sum."""
+        return "subset-sum" if "giant" in kind else self.problem
+
     @property
     def _most_items(self) -> float:
         return max(_LEAST_LIMIT, 1 / (DIVISOR * self.eps))
@@ -117,3 +142,9 @@ class Space:
     def _count(self, family: str, wanted: float) -> int:
         most = min(self._most_items, FAMILIES[family].most_items)
         return round(min(max(wanted, _FEWEST_ITEMS), most)) | FAMILIES[family].odd
+
+
+def _apart(parameters: Mapping[str, float]) -> tuple[dict[str, float], dict[str, float]]:
+    """A shape's sizes, and its kind."""
+    kind = {name: value for name, value in parameters.items() if name in _VARIANTS}
+    return {name: value for name, value in parameters.items() if name not in kind}, kind

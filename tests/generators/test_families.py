@@ -18,6 +18,10 @@ VARIANTS = [
     ("shape", {"eps": 1e-3, "crowd": 2, "heavy": 1, "octaves": 8, "even": 1}),
     ("shape", {"eps": 1e-4, "depth": 2.5, "outliers": 2, "step": 100}),
     ("shape", {"eps": 0.5, "outliers": 10, "fine": 1, "step": 0.5}),
+    ("shape", {"eps": 1e-3, "depth": 2, "giant": 1, "mix": 1, "octaves": 3, "offsets": 1}),
+    ("shape", {"eps": 1e-3, "depth": 3, "giant": 1, "noise": 3, "outliers": 1, "offsets": 2}),
+    ("shape", {"eps": 1e-2, "depth": 3, "mix": 2, "octaves": 2, "wide": 64}),
+    ("shape", {"eps": 1e-2, "crowd": 2, "wide": 70}),
     ("lattice-distinct", {"step": 16}),
     ("lattice-distinct", {"step": 2**70}),
     ("all-large", {"eps": 0.9}),
@@ -194,7 +198,7 @@ def test_few_of_many_has_far_more_distinct_large_items_than_fit(family):
         ({"family": "lattice", "n": 3, "stp": 1}, "no parameter 'stp'; it takes step"),
         ({"family": ["shape"], "n": 3}, "no family is named"),
         ({"family": "shape", "n": 3, "step": float("nan")}, "step must be a number"),
-        ({"family": "shape", "n": 3, "noise": 1.5}, "noise must be at most 1"),
+        ({"family": "shape", "n": 3, "noise": 4.5}, "noise must be at most 4"),
         ({"family": "shape", "n": 3, "outliers": 0.5}, "outliers must be a whole number"),
         ({"family": "shape", "n": 3, "eps": 1e-30}, "eps of at least"),
         ({"family": "uniform", "n": 3, "high": 5}, "high must be above low"),
@@ -208,3 +212,18 @@ def test_bad_arguments_are_named(arguments, cause):
 def test_a_size_of_any_length_is_named_in_its_error():
     with pytest.raises(InstanceError, match="n must be at most"):
         generate("uniform", n=10**5000)
+
+
+def test_a_giant_leaves_the_crowd_a_small_share_on_the_same_step():
+    instance = generate("shape", eps=1e-5, depth=20, crowd=30, noise=0, giant=1)
+    *crowd, giant = instance.items.tolist()
+    assert instance.target is None
+    assert (instance.capacity - giant) / np.mean(crowd) == pytest.approx(20, rel=0.05)
+    assert np.gcd.reduce(crowd) / (1e-5 * instance.capacity) == pytest.approx(3, rel=0.05)
+
+
+@pytest.mark.parametrize(("mix", "octaves"), [(1, [0, 1, 2, 3]), (2, [0, 4])])
+def test_a_mix_gives_its_size_classes_equal_weight(mix, octaves):
+    items = generate("shape", eps=1e-6, depth=2000, crowd=2, octaves=4, mix=mix).items
+    weights = np.bincount(np.log2(items / items.min()).astype(int), items)
+    assert weights[octaves] / items.sum() == pytest.approx(1 / len(octaves), rel=0.2)
