@@ -78,7 +78,7 @@ def shape(
     extras[strays] += q // FINE_STEPS_IN_A_STEP if fine else rng.integers(0, q, len(strays))
 
     target = None if partition else points * q - (q // 2 if giant else 1)
-    if giant and target is not None:
+    if giant and target is not None and n > 1:
         draft = _with_giant(multiples, extras, q, target)
     else:
         draft = _bounded(multiples, extras, q, target)
