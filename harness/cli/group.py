@@ -9,7 +9,7 @@ from typing import NoReturn
 import click
 
 from _sumbench_imports import refuse_hidden_packages
-from harness.common.errors import HarnessError, ProgramError, is_out_of_memory
+from harness.common.errors import BrokenGuaranteeError, HarnessError, ProgramError, is_out_of_memory
 
 SUMMARIES = {
     "reproduce": "Test the claim that Partition takes near-linear time.",
@@ -64,6 +64,8 @@ class LazyGroup(click.Group):
             sys.exit(PIPE_CLOSED)
         except MemoryError:
             pass  # Reported below, once the traceback has let go of what filled the memory.
+        except BrokenGuaranteeError as error:
+            _fail(str(error), 1)
         except ProgramError as error:
             _fail(f"the solver failed: {error}", 1)
         except OSError as error:

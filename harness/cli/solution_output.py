@@ -20,6 +20,11 @@ from solvers import Solution
 
 ROWS_SHOWN = 20
 _WIDEST_CELL = 60
+_UNIQUENESS = {
+    True: "No other subset has this total.",
+    False: "Another subset has the same total, so this match may be chance.",
+    None: "Whether another subset has the same total was not checked in full.",
+}
 
 
 def as_written(instance: Instance) -> tuple[Integers, int | None]:
@@ -57,8 +62,10 @@ def what_was_read(instance: Instance) -> str:
 
 @dataclass(frozen=True)
 class Solved:
-    """`stopped` says why the search ended early. The fields after it are the proved bounds of
-    `--closest` and `--fewest`."""
+    """`stopped` says why the search ended early, and `breach` how it broke its guarantee.
+
+    `least_distance` and `least_count` are the proved bounds of `--closest` and `--fewest`.
+    """
 
     instance: Instance
     solver: str
@@ -69,6 +76,8 @@ class Solved:
     stopped: str = ""
     least_distance: int | None = None
     least_count: int | None = None
+    is_unique: bool | None = None
+    breach: str = ""
 
     @property
     def least(self) -> int:
@@ -91,9 +100,10 @@ class Solved:
     def is_optimal(self) -> bool:
         return self.uncertainty <= 0
 
-    def passes_its_limit(self) -> bool:
-        allowance = self.eps * self.instance.capacity if self.guarantee == "weak" else 0
-        return bool(self.solution.total - self.target > allowance)
+    @property
+    def is_exact_match(self) -> bool:
+        has_both = self.instance.target is not None and not self.solution.total_only
+        return has_both and self.solution.total == self.target
 
     def as_json(self) -> str:
         instance, solution = self.instance, self.solution
@@ -116,15 +126,19 @@ class Solved:
             },
             "seconds": self.seconds,
             "stats": dict(solution.stats),
-            "indices": solution.indices,
+            "indices": None if solution.total_only else solution.indices,
         }
+        if self.is_exact_match:
+            record["unique"] = self.is_unique
+        if self.breach:
+            record["violation"] = self.breach
         if self.least_count is not None:
             record["least_count"] = self.least_count
         if self.stopped:
             record["stopped"] = self.stopped
         if instance.unit is not None:
             record["unit"] = instance.unit.base
-        if instance.labels is not None:
+        if instance.labels is not None and not solution.total_only:
             record["labels"] = [instance.labels[index] for index in solution.indices]
         return json.dumps(record, default=np.generic.item)
 
@@ -133,6 +147,12 @@ class Solved:
         method = f" ({self.solution.stats['method']})" if "method" in self.solution.stats else ""
         verb = f"stopped ({self.stopped}), with the best so far" if self.stopped else "solved"
         lines = [f"{self.instance.name}: {verb} by {self.solver}{method}"]
+        if self.solution.total_only:
+            lines.append(
+                f"Total {self._spell(total)}, for the target of {self._spell(self.target)}."
+            )
+            lines.append("The solver gave only a total, so no subset was checked.")
+            return "\n".join(map(printable, lines))
         if self.instance.target is None:
             rest = int(items.sum()) - total
             lines += self._side("Side A", items, taken, total)
@@ -145,7 +165,9 @@ class Solved:
                 f"{self._spell(abs(gap))} {'below' if gap > 0 else 'above'}" if gap else "exactly"
             )
             lines.append(f"That is {where} the target of {self._spell(self.target)}.")
-        return "\n".join(map(printable, [*lines, self._proof(), *self._count_proof()]))
+        lines += [self._proof(), *self._count_proof()]
+        lines += [_UNIQUENESS[self.is_unique]] * self.is_exact_match
+        return "\n".join(map(printable, lines))
 
     def assignment(self) -> Iterator[tuple[str, int, str, str, str]]:
         instance = self.instance

@@ -154,9 +154,13 @@ def command(
         options = {"exact_seconds": _EXACT_SECONDS} | options
     if is_auto and MAX_SECONDS < time_limit < math.inf:
         options = {"max_seconds": time_limit} | options
-    caller = context.with_resource(loaded_solver(solver, experiment, options, watch.should_stop))
     if out is not None:
         _check_destination(out, file)
+    loading = loaded_solver(solver, experiment, options, watch.should_stop, time_limit)
+    caller = context.with_resource(loading)
+    if caller.load().returns == "total" and (out or closest or fewest):
+        flags = "--out, --closest and --fewest need a subset"
+        raise click.UsageError(f"{flags}, and {caller.name} returns only a total")
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     solved: list[solution_output.Solved] = []

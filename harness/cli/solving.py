@@ -12,19 +12,27 @@ from typing import NamedTuple
 import click
 
 from generators.instance import Instance, Integers
+from harness.checking.checker import judge_claim, judge_total
+from harness.checking.oracles import Bracket, bracket
 from harness.cli.solution_output import Solved, as_written, spell_as_read, what_was_read
+from harness.common.errors import BrokenGuaranteeError
 from harness.common.text import printable
 from harness.common.units import spell_seconds
 from harness.execution.single_calls import Caller, Result
 from harness.execution.worker.protocol import Call
+from harness.verify.findings import FLOAT_SLACK
 from solvers import InvalidAnswerError, LimitError, Solution
+from solvers.counters import COUNTER_NOTE
 from solvers.goals.closest import Closest
 from solvers.goals.fewest import Fewest
+from solvers.goals.unique import is_unique
 
 # The seconds before the first line of progress and between lines, on a terminal and in a log.
 _ON_A_TERMINAL, _IN_A_LOG = (1.0, 0.5), (5.0, 30.0)
 _CLEAR_LINE = "\r\x1b[K"
 _TIME_LIMIT, _INTERRUPTED, _REFUSED = "time limit", "interrupted", "refused"
+# A search for OPT can take a second, which a bundled solver is spared above this many items.
+_ALWAYS_JUDGED = 20
 
 
 class Request(NamedTuple):
@@ -47,8 +55,9 @@ class Watch:
     def seconds(self) -> float:
         return time.monotonic() - self._start
 
-    def start(self, instance: Instance) -> None:
-        self._instance, self._start, self._next_line = instance, time.monotonic(), self._delay
+    def start(self, instance: Instance, used: float) -> None:
+        self._instance, self._next_line = instance, self._delay
+        self._start = time.monotonic() - used
         self.stopped = self.cause = self.stage = ""
 
     def should_stop(self, best: Solution | None = None) -> bool:
@@ -92,8 +101,8 @@ class Watch:
 def answers(
     instances: Sequence[Instance], request: Request, caller: Caller, watch: Watch
 ) -> Iterator[Solved]:
-    """Ctrl-C is raised after the answer that it cut short, and a limit after all instances."""
-    guarantee, causes = caller.load(), []
+    """Ctrl-C is raised after the answer that it cut short, and other endings after all answers."""
+    guarantee, causes, breaches = caller.load().guarantee, [], []
     calls = [Call(*as_written(instance), request.eps, request.seed) for instance in instances]
     # A worker that runs ahead could take no further call, and would start before the clock.
     is_one_by_one = request.closest or watch.limit < math.inf
@@ -103,13 +112,17 @@ def answers(
         click.echo(what_was_read(instance), err=True)
         if is_one_by_one:
             caller.load()
-        watch.start(instance)
+        watch.start(instance, caller.load_seconds)
+        caller.load_seconds = 0
         try:
             answer = _answer(instance, next(results), guarantee, request, caller, watch)
         finally:
             watch.clear()
         if answer is not None:
             yield answer
+            if note := answer.solution.stats.get(COUNTER_NOTE):
+                click.echo(printable(f"  note: {note}"), err=True)
+            breaches += [f"{instance.name}: {answer.breach}"] * bool(answer.breach)
         if watch.stopped == _INTERRUPTED:
             raise KeyboardInterrupt
         if watch.stopped:
@@ -117,6 +130,9 @@ def answers(
             causes.append(watch.cause + f", before {caller.name} had a subset to give" * is_late)
             if len(instances) > 1:
                 click.echo(printable(f"  note: {causes[-1]}"), err=True)
+    if breaches:
+        more = f", and on {len(breaches) - 1:,} more instances" * (len(breaches) > 1)
+        raise BrokenGuaranteeError(printable(breaches[0]) + more)
     if causes:
         count = f"{len(causes):,} of {len(instances):,} instances ended early; the first: "
         raise LimitError(count * (len(instances) > 1) + causes[0])
@@ -134,15 +150,42 @@ def _answer(
     if result.solution is None:
         return None
     answer = Solved(instance, caller.name, guarantee, request.eps, result.solution, result.seconds)
-    if answer.passes_its_limit():
-        raise InvalidAnswerError(f"{caller.name} exceeded the target by more than it may")
+    breach = _breach(answer, caller.bundled, is_finished=result.stop is None)
     start = watch.seconds
     if request.closest and instance.target is not None:
         answer = _closest(answer, request, caller, watch)
     if request.fewest:
         answer = _fewest(answer, request, watch)
     further = watch.seconds - start if request.closest or request.fewest else 0
-    return replace(answer, seconds=answer.seconds + further, stopped=watch.stopped)
+    if answer.is_exact_match and not watch.stopped:
+        try:
+            unique = is_unique(as_written(instance)[0], answer.solution.indices)
+            answer = replace(answer, is_unique=unique)
+        except KeyboardInterrupt as stop:
+            watch.note(stop)
+    return replace(answer, seconds=answer.seconds + further, stopped=watch.stopped, breach=breach)
+
+
+def _breach(answer: Solved, is_bundled: bool, is_finished: bool) -> str:
+    """How the answer falls short of its guarantee, if that can be shown. A worse fault raises."""
+    instance, total = answer.instance, answer.solution.total - answer.least
+    eps = answer.eps + FLOAT_SLACK * (not is_bundled)
+    judge = judge_claim if answer.solution.total_only else judge_total
+    known = Bracket(instance.opt_lower or 0, instance.capacity)
+    found = judge(instance, total, answer.guarantee, eps, known)
+    is_open = found.verdict == "undetermined" or answer.solution.total_only
+    if is_open and is_finished and (not is_bundled or instance.n <= _ALWAYS_JUDGED):
+        found = judge(instance, total, answer.guarantee, eps, bracket(instance))
+    if found.verdict == "invalid":
+        raise InvalidAnswerError(f"{answer.solver}: {found.reason}")
+    if found.verdict != "violation" or not is_finished:
+        return ""
+    broke = f"{answer.solver} broke its {answer.guarantee} guarantee"
+    if total > instance.capacity:
+        raise InvalidAnswerError(f"{broke}, and exceeded the target by more than it may")
+    gave, best = (spell_as_read(x + answer.least, instance) for x in (total, found.opt_lower))
+    source = " by the file's own bound" * (found.opt_lower == instance.opt_lower)
+    return f"{broke}, since {found.reason}: it is {gave}, and{source} OPT is at least {best}"
 
 
 def _closest(answer: Solved, request: Request, caller: Caller, watch: Watch) -> Solved:

@@ -15,6 +15,10 @@ class ProgramError(RuntimeError):
     """A user's solver crashed, failed or wrote too much. Its argument says how it ended."""
 
 
+class BrokenGuaranteeError(RuntimeError):
+    """A solver gave a subset that is worse than it promised."""
+
+
 def is_out_of_memory(error: BaseException | None) -> bool:
     """Whether lack of memory lies behind an error, such as that of a generator or of an import."""
     for _ in range(_LONGEST_CHAIN):

@@ -11,14 +11,17 @@ import numpy as np
 
 import solvers
 from harness.common.errors import ProgramError
+from harness.common.units import spell_seconds
 from harness.execution.worker.loading import OUT_OF_MEMORY
-from harness.execution.worker.protocol import Batch, Call, Limits, Outcome
+from harness.execution.worker.protocol import Batch, Call, Declared, Limits, Outcome
 from harness.execution.worker.supervisor import AbandonedError, Supervisor
 from harness.experiment.program import Load, Program
 from solvers.plugins import names_a_program
 
 # A small instance takes less time to solve than to send by itself.
 _BATCH_CALLS = 200
+# Loading counts against a time limit after this long, so that a short limit still gets an answer.
+_FREE_LOAD_SECONDS = 1.0
 _ERRORS = {
     "refused": solvers.InputError,
     "unsupported": solvers.UnsupportedError,
@@ -41,26 +44,42 @@ class Caller:
     """Calls one solver in a worker.
 
     While it waits, it gives `should_stop` the best solution that the call has reported.
+    `load_seconds` is how much of `time_limit` the loading of workers has used.
     """
 
-    def __init__(self, load: Load, should_stop: Callable[[solvers.Solution | None], bool]) -> None:
-        self.name, self._load = load.program.name, load
+    def __init__(
+        self, load: Load, should_stop: Callable[[solvers.Solution | None], bool], time_limit: float
+    ) -> None:
+        self.name, self.bundled, self._load = load.program.name, load.program.bundled, load
         self._best: solvers.Solution | None = None
-        self._is_loading = True
+        self._should_stop, self._time_limit, self.load_seconds = should_stop, time_limit, 0.0
+        self._loading_since: float | None = None
         self.supervisor = Supervisor(
             threads=None,
             echo=True,
             fork=load.program.bundled,
-            abandoned=lambda: not self._is_loading and should_stop(self._best),
+            abandoned=self._is_abandoned,
             on_progress=self._keep,
         )
 
-    def load(self) -> str:
-        """Start a worker unless there is one, and return the solver's guarantee."""
-        self._is_loading = True
-        declared = _succeeded(self.supervisor.load(self._load, Limits())).value
-        self._is_loading = False
-        return str(declared.guarantee)
+    def load(self) -> Declared:
+        """Start a worker unless there is one."""
+        self._loading_since = since = time.monotonic() + _FREE_LOAD_SECONDS
+        try:
+            declared: Declared = _succeeded(self.supervisor.load(self._load, Limits())).value
+        except AbandonedError:
+            cause = f"stopped at the time limit of {spell_seconds(self._time_limit)}"
+            hint = "; its first use compiles it, so run it once without a limit" * self.bundled
+            raise solvers.LimitError(f"{cause}, while loading {self.name}{hint}") from None
+        finally:
+            self._loading_since = None
+        self.load_seconds += max(0, time.monotonic() - since)
+        return declared
+
+    def _is_abandoned(self) -> bool:
+        if self._loading_since is None:
+            return self._should_stop(self._best)
+        return time.monotonic() - self._loading_since > self._time_limit
 
     def results(self, calls: Sequence[Call]) -> Iterator[Result]:
         outcomes: Iterator[Outcome] = iter(())
@@ -87,6 +106,7 @@ def loaded_solver(
     experiment: str | None,
     options: dict[str, Any],
     should_stop: Callable[[solvers.Solution | None], bool],
+    time_limit: float = math.inf,
 ) -> Iterator[Caller]:
     """Start a worker for the solver.
 
@@ -99,7 +119,9 @@ def loaded_solver(
         from harness.experiment.named_solvers import entry_named  # pydantic is slow to import.
 
         load = entry_named(name, experiment)
-    caller = Caller(Load(load.program, load.options | options, lazily=True), should_stop)
+    caller = Caller(
+        Load(load.program, load.options | options, lazily=True), should_stop, time_limit
+    )
     with contextlib.closing(caller.supervisor):
         caller.load()
         yield caller

@@ -27,6 +27,7 @@ from solvers.plugins import Returns, function_name, names_a_program
 from solvers.registry import Guarantee
 
 T = TypeVar("T")
+_MOST_DEPTH = 64
 Model = TypeVar("Model", bound=BaseModel)
 _READING_OPTIONS = [field.name for field in dataclasses.fields(Options)]
 
@@ -202,18 +203,23 @@ def parse_experiment(document: Mapping[str, Any], origin: str = "experiment") ->
 def parsed(model: type[Model], document: Mapping[str, Any], origin: str) -> Model:
     try:
         return model.model_validate(plain(document))
+    except RecursionError:
+        raise HarnessError(f"{origin}: is nested past the limit of {_MOST_DEPTH} levels") from None
     except ValidationError as error:
         # A misspelt key also shows as a missing one, and the misspelling is the cause.
         first = min(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
         raise HarnessError(f"{origin}: {_complaint(first)}") from None
 
 
-def plain(value: Any) -> Any:
+def plain(value: Any, depth: int = 0) -> Any:
     """What a notebook holds, as TOML would have given it: no paths, and nothing of NumPy's."""
+    if depth > _MOST_DEPTH:
+        raise RecursionError
     if isinstance(value, Mapping):
-        return {plain(name): plain(member) for name, member in value.items()}
+        return {plain(name): plain(member, depth + 1) for name, member in value.items()}
     if isinstance(value, list | tuple):
-        return list(map(plain, value)) if isinstance(value, list) else tuple(map(plain, value))
+        members = [plain(member, depth + 1) for member in value]
+        return members if isinstance(value, list) else tuple(members)
     if isinstance(value, np.generic):
         # By its shortest spelling, so that a float32 of 0.1 is still 0.1.
         return float(str(value)) if isinstance(value, np.floating) else value.item()

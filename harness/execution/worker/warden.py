@@ -63,6 +63,8 @@ def _become_worker(channel: int, errors: int | None, cores: tuple[int, ...]) -> 
 
         sys.set_int_max_str_digits(0)
         serve(channel)
+    except (EOFError, ConnectionError):
+        pass  # The harness is dead.
     except BaseException:
         traceback.print_exc()
     finally:
