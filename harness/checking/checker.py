@@ -12,6 +12,8 @@ from solvers.errors import InvalidAnswerError
 from solvers.indices import checked_positions
 
 Verdict = Literal["pass", "violation", "invalid", "undetermined"]
+# A user's solver gets eps as a float, so its arithmetic with eps may be off by this much.
+FLOAT_SLACK = Fraction(1, 2**50)
 
 
 @dataclass(frozen=True)

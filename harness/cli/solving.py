@@ -12,7 +12,7 @@ from typing import NamedTuple
 import click
 
 from generators.instance import Instance, Integers
-from harness.checking.checker import judge_claim, judge_total
+from harness.checking.checker import FLOAT_SLACK, judge_claim, judge_total
 from harness.checking.oracles import Bracket, bracket
 from harness.cli.solution_output import Solved, as_written, spell_as_read, what_was_read
 from harness.common.errors import BrokenGuaranteeError
@@ -20,7 +20,6 @@ from harness.common.text import printable
 from harness.common.units import spell_seconds
 from harness.execution.single_calls import Caller, Result
 from harness.execution.worker.protocol import Call
-from harness.verify.findings import FLOAT_SLACK
 from solvers import InvalidAnswerError, LimitError, Solution
 from solvers.counters import COUNTER_NOTE
 from solvers.goals.closest import Closest

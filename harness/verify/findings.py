@@ -4,15 +4,12 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from harness.analysis.claims import CERTAINTY
-from harness.checking.checker import Judgement, judge, judge_claim
+from harness.checking.checker import FLOAT_SLACK, Judgement, judge, judge_claim
 from harness.execution.worker.protocol import Outcome
 from harness.verify.cases import Case
 from harness.verify.kinds import Probe
 from harness.verify.pool import Subject
 from solvers.problem import Stats
-
-# A user's solver gets eps as a float, so its arithmetic with eps may be off by this much.
-FLOAT_SLACK = Fraction(1, 2**50)
 
 
 class Finding(NamedTuple):

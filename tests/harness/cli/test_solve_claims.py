@@ -34,7 +34,7 @@ def test_a_broken_guarantee_is_said_and_fails(lab):
 
 
 def test_a_bare_total_is_shown_as_that(lab):
-    source = 'RETURNS = "total"\ndef solve(items, target, eps, seed): return 9, {"work": [1]}'
+    source = 'GUARANTEE, RETURNS = "none", "total"\ndef solve(*_): return 9, {"work": [1]}'
     flags = ["solve", "-", "--target", 10, "--solver", lab.write("total.py", source)]
     result = sumbench(*flags, stdin="7 5 4")
     assert "no subset was checked" in result.stdout
