@@ -3,6 +3,7 @@
 import functools
 import importlib
 import math
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from types import ModuleType
@@ -46,13 +47,16 @@ class Bundled:
         return _OWN_PACKAGES.get(self.name, f"{_FOLDERS[self.guarantee]}.{stem}")
 
     def load(self) -> Callable[..., Answer]:
-        """Import the solver, which also compiles its kernels or reads them from the cache."""
+        """Import the solver. A kernel that is not in the cache waits for its first call."""
         solve: Callable[..., Answer] = self._module().solve
         return solve
 
     def load_fully(self) -> None:
-        """Import also what the solver leaves until it is needed, so that no timed call does."""
+        """Import and compile all that the solver may need, so that no timed call does."""
         getattr(self._module(), "load_methods", self.load)()
+        # A solver without kernels is spared the start of Numba.
+        if compiled := sys.modules.get("solvers.kernels.compiled"):
+            compiled.compile_imported()
 
     def _module(self) -> ModuleType:
         return _imported(self.module)
@@ -122,6 +126,7 @@ _TABLE = (
     Bundled(
         "clmz-plain", "weak", "Õ(n + 1/eps)", "Chen, Lian, Mao, Zhang", randomised=True, exponent=1
     ),
+    Bundled("bundled-dp", "weak", "O(n/eps)", "sumbench", exponent=2),
 )
 BUNDLED = {solver.name: solver for solver in _TABLE}
 # A strong scheme for both problems that leaves nothing to chance, for when any good subset will do.

@@ -1,6 +1,5 @@
 """The bottom of a tree whose lowest nodes are blocks of many items, each built in one sweep."""
 
-import math
 import time
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -11,13 +10,13 @@ from solvers.clmz.leaves import Items
 from solvers.clmz.predictions import ITEM_SHARE, Layout, Schedule
 from solvers.clmz.record import Run
 from solvers.clmz.roots import Window
-from solvers.clmz.spacing import MisjudgedError, most_item_work
 from solvers.clmz.tree import Bounds, Level
 from solvers.kernels.enumeration import prefix_sums
-from solvers.kernels.sumsets import costs
-from solvers.kernels.sumsets.sweep import Base, swept_sums
-from solvers.kernels.sumsets.sweep_trace import base_cell, swept_subset
+from solvers.kernels.sumsets import runs
+from solvers.kernels.sumsets.runs import Runs, Sets
+from solvers.kernels.sumsets.sweep_trace import start_cell
 from solvers.problem import Int64Array, IntegerArray
+from solvers.tables.swept import stretches_of, swept_subset, swept_within
 from solvers.tables.table import Table
 
 # Even this much rounding brings neighbouring sums close enough for a sweep to work in 32 bits.
@@ -86,22 +85,17 @@ class Blocks:
         started, nodes = time.perf_counter(), len(self.starts) - 1
         factor = bounds.grids[nodes] // self.grid
         last_cell = bounds.cap(nodes) // (factor * self.grid)
-        item_work = most_item_work(bounds.cap(nodes), bounds, run)
-        sets, work = swept_sums(
-            self.values,
-            self.starts,
-            last_cell,
-            factor,
-            budget,
-            self._base(),
-            self.stages,
-            item_work,
-        )
-        run.adder.work["sweep"] += int(costs.STRETCH * work)
+        cap, base = (last_cell + 1) * factor - 1, self._base()
+        found: list[Runs] = []
+        start = stretches_of(*base, cap, factor) if base else None
+        for block in np.split(self.values, self.starts[1:-1]):
+            limit = min(4 * (budget // nodes + 1), budget - sum(map(len, found)))
+            if (sums := swept_within(block, cap, factor, limit, run.adder, start)) is None:
+                break
+            found.append(runs.coarsened(sums, factor))
+        sets = Sets.of(*found) if len(found) == nodes else None
         height = (len(self.values) // nodes).bit_length()
         run.log_level(height, nodes, sets, budget, sets is None, time.perf_counter() - started)
-        if sets is None and item_work < math.inf:
-            raise MisjudgedError
         if sets is None:
             return None
         items = bounds.most_items
@@ -126,18 +120,20 @@ class Blocks:
 
     def positions_of(self, elements: IntegerArray, grid: int) -> Int64Array:
         factor = grid // self.grid
-        lows, found = elements * factor, []
-        if self.base and (base := self._base()):
-            for block, items in enumerate(np.split(self.values, self.starts[1:-1])):
-                cell = base_cell(base, items, int(lows[block]), factor)
-                lows[block] -= cell * base.grid
+        found = []
+        for low, own in zip(
+            (elements * factor).tolist(), map(slice, self.starts, self.starts[1:]), strict=False
+        ):
+            if self.base and (base := self._base()):
+                cell = start_cell(*base, self.values[own], low, factor)
+                low -= cell * base[1]
                 found.append(self.base.subset(cell))
-        taken = swept_subset(self.values, self.starts, lows, factor)
-        return np.concatenate([self.positions[taken], *found])
+            found.append(self.positions[own][swept_subset(self.values[own], low, factor)])
+        return np.concatenate(found)
 
     def _error(self, most_items: int) -> int:
         in_base = (len(self.starts) - 1) * self.base.width if self.base else 0
         return most_items * self.item_loss + in_base
 
-    def _base(self) -> Base | None:
-        return Base(self.base.cells, self.base.grid // self.grid) if self.base else None
+    def _base(self) -> tuple[Runs, int] | None:
+        return (self.base.cells, self.base.grid // self.grid) if self.base else None

@@ -16,8 +16,8 @@ from solvers.clmz.tree import Bounds
 from solvers.kernels.compiled import kernel
 from solvers.kernels.sumsets import costs
 from solvers.kernels.sumsets.runs import INTS, FloatArray
-from solvers.kernels.sumsets.sweep import swept_stretches
 from solvers.problem import Int64Array
+from solvers.tables.swept import swept_within
 
 # Drifts are measured at so many sums of a pilot of at least so many items.
 _TRIES, _PILOT_ITEMS = 32, 128
@@ -123,9 +123,9 @@ def _drifts(band: Band, bounds: Bounds, run: Run) -> FloatArray | None:
     pilot = small[(2 * np.arange(count) + 1) * len(small) // (2 * count)]
     top = min(top, int(pilot.sum()) // 2 + largest)
     limit = within_memory(generous_budget(bounds.cells, count), False)
-    sums, work = swept_stretches(pilot, top, bounds.width // (2 * unit) + 1, limit)
-    run.adder.work["sweep"] += int(costs.STRETCH * (work + _TRIES * len(items)))
-    if len(sums) == 0:
+    sums = swept_within(pilot, top, bounds.width // (2 * unit) + 1, limit, run.adder)
+    run.adder.work["sweep"] += int(costs.STRETCH * _TRIES * len(items))
+    if sums is None:
         return None
     middles = sums[:, 0] + (sums[:, 1] - sums[:, 0]) // 2
     return _mean_drifts(middles, items, top - min(top, int(pilot[0])) // 4) * unit

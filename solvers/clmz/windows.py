@@ -15,7 +15,6 @@ from solvers.clmz.record import Run
 from solvers.clmz.reduction import Band, scaled, size_classes, without_surplus
 from solvers.clmz.roots import Settled, Window
 from solvers.clmz.selecting import Selection
-from solvers.clmz.spacing import MisjudgedError, least_spacing, trial_spacing
 from solvers.clmz.tree import Bounds
 from solvers.errors import LimitError
 from solvers.problem import IntegerArray
@@ -91,15 +90,8 @@ def _settle(window: Window, band: Band, run: Run, untried: Untried) -> tuple[lis
             return [settled.table], settled.low
         run.events["budget_raises"] += 1
 
-    def planned_for(spacing: int) -> tuple[list[Table], int]:
-        run.place, spaced = second_place, replace(window, bounds=replace(bounds, spacing=spacing))
-        return _by_plan(spaced, band, run, untried)
-
-    try:
-        return planned_for(trial_spacing(window, run))
-    except MisjudgedError:
-        run.events["budget_raises"] += 1
-        return planned_for(least_spacing(run))
+    run.place, spaced = second_place, replace(bounds, spacing=2 * (run.width + 1))
+    return _by_plan(replace(window, bounds=spaced), band, run, untried)
 
 
 def _by_plan(window: Window, band: Band, run: Run, untried: Untried) -> tuple[list[Table], int]:

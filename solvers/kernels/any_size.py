@@ -4,9 +4,7 @@ import functools
 from collections.abc import Callable
 from typing import Any, cast
 
-from numba.extending import register_jitable
-
-from solvers.kernels.compiled import Function, kernel
+from solvers.kernels.compiled import Function, kernel, subroutine
 
 
 def any_size_kernel(signature: str) -> Callable[[Function], Function]:
@@ -24,6 +22,5 @@ def any_size_kernel(signature: str) -> Callable[[Function], Function]:
     return decorate
 
 
-def any_size_subroutine(function: Function) -> Function:
-    """A part of such a kernel: compiled with it, or interpreted with it."""
-    return cast(Function, register_jitable(error_model="numpy")(function))
+# A part of such a kernel is interpreted with it, so it must use no vector instructions.
+any_size_subroutine = subroutine

@@ -39,7 +39,8 @@ def bundles_of(
         kept[size] = node
         size += 1
     owners = np.full(end, -1)
-    owners[kept[:size]] = np.arange(size)
+    for place in range(size):
+        owners[kept[place]] = place
     for node in range(end - 1, -1, -1):
         if parents[node] >= 0:
             owners[node] = owners[parents[node]]

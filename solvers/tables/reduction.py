@@ -1,11 +1,13 @@
 """The reduction of Appendix A: scaling, tiny items and size classes."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from solvers.arguments import narrowest
 from solvers.problem import INT64_TOTAL_LIMIT, Int64Array, IntegerArray
 from solvers.tables.table import Table, interval_table
 
@@ -13,19 +15,63 @@ from solvers.tables.table import Table, interval_table
 Scheme = Callable[[IntegerArray, int, int], list[Table]]
 
 
-def scaled_tables(scheme: Scheme, items: IntegerArray, top: int, width: int) -> list[Table]:
-    """Run `scheme` on the items divided by one unit, which brings their total within int64.
+@dataclass(frozen=True)
+class Items:
+    """Some items in ascending order, and where they stand in the input."""
 
-    A subset loses under one unit for each item, and that may take an eighth of the width. Where
-    this is too little, the scheme gets Python integers. It must allow for items of 0.
+    values: IntegerArray
+    positions: Int64Array
+
+    @staticmethod
+    def of(items: IntegerArray, positions: Int64Array) -> "Items":
+        positions = positions[np.argsort(items[positions])]
+        return Items(items[positions], positions)
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    @cached_property
+    def total(self) -> int:
+        return int(self.values.sum())
+
+    @property
+    def least(self) -> int:
+        return int(self.values[0])
+
+    @property
+    def largest(self) -> int:
+        return int(self.values[-1])
+
+    def select(self, chosen: slice | NDArray[Any]) -> "Items":
+        return Items(self.values[chosen], self.positions[chosen])
+
+    def up_to(self, size: int) -> "Items":
+        return self.select(slice(self.values.searchsorted(min(size, self.total), "right")))
+
+
+def scaled(
+    items: IntegerArray, top: int, width: int, total_limit: int = INT64_TOTAL_LIMIT
+) -> tuple[IntegerArray, int, int, int]:
+    """The items, the top and the width in one unit that brings the total under the limit; and it.
+
+    A subset loses under one unit for each item. That may take an eighth of the width, and is taken
+    off it. Where this is too little, the items stay Python integers. Some may become 0.
     """
-    if not items.dtype.hasobject:
-        return scheme(items, top, width)
-    unit = 1 + min(4 * int(items.sum()) // INT64_TOTAL_LIMIT, width // (8 * len(items)))
+    if (total := int(items.sum())) < total_limit:
+        return items.astype(np.int64, copy=False), top, width, 1
+    unit = 1 + min(4 * total // total_limit, width // (8 * len(items)))
+    dtype = np.int64 if total // unit < total_limit else object
+    spare = width - len(items) * (unit - 1)
+    return (items // unit).astype(dtype), top // unit, spare // unit, unit
+
+
+def scaled_tables(scheme: Scheme, items: IntegerArray, top: int, width: int) -> list[Table]:
+    """Run `scheme` on the `scaled` items."""
+    items, top, width, unit = scaled(items, top, width)
     loss = len(items) * (unit - 1)
     return [
         replace(one, grid=one.grid * unit, offset=one.offset * unit, width=one.width * unit + loss)
-        for one in scheme(narrowest(items // unit), top // unit, (width - loss) // unit)
+        for one in scheme(items, top, width)
     ]
 
 
@@ -51,19 +97,23 @@ def tiny_table(items: IntegerArray, positions: Int64Array, top: int) -> Table:
     return interval_table(0, min(int(prefixes[-1]), top), max(0, int(chosen.max()) - 1), prefix)
 
 
-def size_classes(items: IntegerArray, positions: Int64Array) -> list[Int64Array]:
-    """These positions in classes of items from x to under 2x, each in ascending order of item.
+def class_slices(ascending: IntegerArray) -> list[slice]:
+    """The *size classes* of positive items, each from some x to under 2x.
 
-    Classes are laid from the least item up, so items within a factor of two stay together.
+    They are laid from the least item up, so items within a factor of two stay together.
     """
-    positions = positions[np.argsort(items[positions], kind="stable")]
-    ascending = items[positions]
     classes, start = [], 0
-    while start < len(positions):
+    while start < len(ascending):
         stop = int(ascending.searchsorted(2 * ascending[start]))
-        classes.append(positions[start:stop])
+        classes.append(slice(start, stop))
         start = stop
     return classes
+
+
+def size_classes(items: IntegerArray, positions: Int64Array) -> list[Int64Array]:
+    """These positions by `class_slices`, each class in ascending order of item."""
+    positions = positions[np.argsort(items[positions], kind="stable")]
+    return [positions[own] for own in class_slices(items[positions])]
 
 
 def fitting_count(ascending: IntegerArray, capacity: int) -> int:

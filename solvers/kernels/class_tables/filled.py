@@ -88,7 +88,9 @@ def _sweep(ascending: IntegerArray, cap: int, step: int, limit: int) -> tuple[Ru
 @overload(_sweep)  # type: ignore[untyped-decorator]
 def _sweep_compiled(ascending, cap, step, limit) -> Any:  # type: ignore[no-untyped-def]
     def as_runs(ascending, cap, step, limit) -> tuple[Runs, int]:  # type: ignore[no-untyped-def]
-        firsts, lasts, merges = sweep(ascending, cap, step, limit, 0.0, np.inf)
+        firsts, lasts, merges = sweep(
+            np.zeros((1, 2), np.int64), ascending, cap, step, limit, 0.0, np.inf
+        )
         sums = np.empty((len(firsts), 2), np.int64)
         for row in range(len(sums)):
             sums[row, 0], sums[row, 1] = firsts[row], lasts[row]

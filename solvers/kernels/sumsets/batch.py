@@ -10,7 +10,7 @@ from solvers.kernels.sumsets import costs
 from solvers.kernels.sumsets.bitset import bitset_sumsets
 from solvers.kernels.sumsets.choice import Adder
 from solvers.kernels.sumsets.pairwise import pairwise_sumsets
-from solvers.kernels.sumsets.runs import FloatArray, Sets
+from solvers.kernels.sumsets.runs import NO_LIMIT, FloatArray, Sets
 from solvers.kernels.sumsets.threads import map_in_threads
 from solvers.problem import Int64Array
 
@@ -18,6 +18,19 @@ from solvers.problem import Int64Array
 Part = tuple[Int64Array, Sets]
 
 _WORK_WORTH_A_THREAD = 1e6
+# Below this many pairs of runs in a level, choosing among kernels costs more than it can save.
+FEW_PAIRS = 2**13
+
+
+def pair_count(sets: Sets) -> int:
+    return int(sets.run_counts[0::2] @ sets.run_counts[1::2])
+
+
+def small_level(sets: Sets, cap: int, adder: Adder) -> Sets:
+    """Add sets 2i and 2i + 1 for every i, run by run."""
+    pairs = sets.run_counts[0::2] * sets.run_counts[1::2]
+    adder.count(costs.PAIRWISE, pairs.astype(float), costs.spans(sets))
+    return pairwise_sumsets(sets, np.arange(len(pairs)), cap, NO_LIMIT)
 
 
 def sumsets_within(
@@ -37,9 +50,11 @@ def sumsets_within(
         tasks += [(kernel, share) for share in shares if len(share)]
     tasks += [(costs.DENSE, node) for node in nodes[kernels >= costs.DENSE].reshape(-1, 1)]
 
-    def run(task: tuple[int, Int64Array]) -> tuple[Part, Counter[str]]:
+    def run(task: tuple[int, Int64Array]) -> tuple[Part, Adder]:
         kernel, chosen = task
-        own = replace(adder, threads=max(1, threads // len(tasks)), work=Counter())
+        own = replace(
+            adder, threads=max(1, threads // len(tasks)), work=Counter(), lengths=Counter()
+        )
         if kernel == costs.DENSE:
             whole = own.sum_of_pair(sets.pair(chosen[0]), cap, limit)
             sums = Sets.of(sets.runs[:0] if whole is None else whole)
@@ -50,13 +65,14 @@ def sumsets_within(
                 work = np.where(sums.run_counts > 0, work, np.minimum(work, limit))
             else:
                 sums = bitset_sumsets(sets, chosen, cap)
-            own.work[costs.KERNEL_NAMES[kernel]] += int(work.sum())
+            own.count(kernel, work, costs.spans(sets)[chosen])
         kept = np.flatnonzero((sums.run_counts > 0) & (sums.run_counts <= limit))
-        return (chosen[kept], sums if len(kept) == len(sums) else sums.take(kept)), own.work
+        return (chosen[kept], sums if len(kept) == len(sums) else sums.take(kept)), own
 
     results = map_in_threads(run, tasks, threads)
-    for _, work in results:
-        adder.work.update(work)
+    for _, own in results:
+        adder.work.update(own.work)
+        adder.lengths.update(own.lengths)
     return [part for part, _ in results if len(part[0])]
 
 

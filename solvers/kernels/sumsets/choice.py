@@ -21,13 +21,35 @@ _FORCED_EXCESS = 1e7
 
 @dataclass(frozen=True)
 class Adder:
-    """Adds sets that contain 0, and tallies each kernel's work in the unit of `costs`."""
+    """Adds sets that contain 0, and tallies each kernel's work in the unit of `costs`.
+
+    `lengths` has, for each kernel, its part of `fft_length`.
+    """
 
     allow_sparse: bool = True
     threads: int = 1
     work: Counter[str] = field(default_factory=new_tally)
     scratch: Scratch = field(default_factory=Scratch)
     forced: int | None = None
+    lengths: Counter[str] = field(default_factory=Counter)
+
+    @property
+    def fft_length(self) -> int:
+        """The total length of the FFTs, whether they ran or a cheaper kernel stood in for them."""
+        return self.lengths.total()
+
+    def count(self, kernel: int, work: runs.FloatArray, spans: runs.FloatArray) -> None:
+        """Tally sumsets by a kernel other than the sparse one, from the work and range of each.
+
+        An FFT is as long as the range. Where an output-sensitive one is allowed, a direct kernel
+        stands for one that is no longer than its own work.
+        """
+        name, stands_for_sparse = (
+            costs.KERNEL_NAMES[kernel],
+            self.allow_sparse and kernel != costs.DENSE,
+        )
+        self.lengths[name] += int((np.minimum(spans, work) if stands_for_sparse else spans).sum())
+        self.work[name] += int(work.sum())
 
     def predict(self, sets: Sets, cap: int) -> runs.FloatArray:
         """The kernels' costs for each pair of sets. A forced kernel rules the others out."""
@@ -82,7 +104,7 @@ class Adder:
             sums = bitset_sumsets(pair, _ONLY_NODE, cap)[0]
         else:
             sums = dense_sumset(pair[0], pair[1], self.threads, self.scratch, cap)
-        self.work[costs.KERNEL_NAMES[kernel]] += int(cost)
+        self.count(kernel, np.array([cost]), costs.spans(pair))
         return sums if len(sums) else None
 
     def _coarse_to_fine(
@@ -105,5 +127,6 @@ class Adder:
         if kernel != costs.SPARSE:
             return self._direct(pair, kernel, predicted[kernel], cap, limit)
         sums, length = confirmed_sums(pair[0], pair[1], candidates, self.threads, self.scratch)
+        self.lengths["sparse"] += length
         self.work["sparse"] += int(costs.FFT_ENTRY * length) + 2 * count
         return runs.clipped(sums, 0, cap)

@@ -52,6 +52,12 @@ def kernel_costs(sets: Sets, cap: int, allow_sparse: bool) -> FloatArray:
     return costs
 
 
+def spans(sets: Sets) -> FloatArray:
+    """For each pair of sets, the length of the range of its sums."""
+    tops = sets.shapes[:, 2]
+    return tops[0::2] + tops[1::2] + 1
+
+
 def surely_over(sets: Sets, cost: FloatArray | float, limit: int) -> NDArray[np.bool_]:
     """The pairs that cost too much for `limit`, and whose sumset is larger as |A| + |B| - 1 is.
 

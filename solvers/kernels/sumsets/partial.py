@@ -70,7 +70,9 @@ def _thin(runs: Runs, offsets: Int64Array, quota: int) -> tuple[Runs, Int64Array
         kept = out[out_offsets[index] : out_offsets[index] + quota]
         if len(whole) <= quota:
             count = len(whole)
-            kept[:count] = whole
+            # Assigning a slice would compile Numba's text for its errors, which takes seconds.
+            for row in range(count):
+                kept[row, 0], kept[row, 1] = whole[row, 0], whole[row, 1]
         else:
             # Search the halvings of a spacing that surely fits, by doubling and then by bisection.
             widest = whole[-1, 1] // quota + 1

@@ -1,14 +1,22 @@
-"""The trace-back through a swept block: the items behind one of its rounded sums."""
+"""The trace-back through a `sweep`: the items behind one of its sums.
+
+The kernels here take the sweep as an argument. If they named it, Numba would compile it again into
+every function that stands above it.
+"""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
-from solvers.kernels.compiled import kernel, subroutine
+from solvers.kernels.compiled import as_argument, kernel, subroutine
 from solvers.kernels.sumsets import steady
 from solvers.kernels.sumsets.runs import GOLDEN, INTS, NO_LIMIT, RUNS, Runs
-from solvers.kernels.sumsets.sweep import Base, sweep
+from solvers.kernels.sumsets.sweep import SIGNATURE, sweep
 from solvers.problem import Int64Array
+
+Sweep = Callable[..., tuple[Int64Array, Int64Array, int]]
+_SWEEP = f"FunctionType({SIGNATURE})"
 
 # Halving by size pays until the sums of so many different counts of items overlap.
 _OVERLAPPING_COUNTS = 4
@@ -26,39 +34,83 @@ _SHORT_SWEEP = 8
 _INVERT = -1
 
 
+def traced_subset(ascending: Int64Array, low: int, step: int) -> Int64Array:
+    """Indices of items whose sum is from `low` to under `low` + `step`. There must be some.
+
+    It halves the items, sweeps both halves no further than the sum, and sets a part aside for the
+    second. Whatever the first half then gives, the second has a true sum that makes up the rest.
+    For a sum above half of the items' total, it finds the items to leave out.
+    """
+    return _trace(as_argument(sweep), ascending, low, step)
+
+
+def start_cell(cells: Runs, grid: int, ascending: Int64Array, low: int, step: int) -> int:
+    """For a sweep that started from `grid` * `cells`: one that some items bring to such a sum.
+
+    Short and narrow sweeps come first. Where few subsets fit, either the start or the items tend to
+    give all that they can, so the narrow ones aim at those two ends.
+    """
+    high = low + step - 1
+    least = max(0, low - int(cells[-1, 1]) * grid)
+    items = ascending[ascending <= high]
+    largest, total = int(items.max(initial=0)), int(items.sum())
+    tries = [(items, cap, 0.0, math.inf) for cap in (0, high // _SHORT_SWEEP) if cap >= least]
+    for goal in (least, min(high, total)):
+        margin = max(_DRIFTS[1] * math.sqrt(goal * largest), largest)
+        if 0 < _NARROW * margin < goal:
+            tries.append((items, high, goal / total, margin))
+    tries += [(some, high, 0.0, math.inf) for some in (items[::_SAMPLED].copy(), items)]
+    for some, cap, pace, margin in tries:
+        cell = _highest_cell(as_argument(sweep), cells, grid, some, low, high, cap, pace, margin)
+        if cell >= 0:
+            return cell
+    raise AssertionError("a stored sum has no parts")
+
+
 @subroutine
 def _narrowed(
-    items: Int64Array, cap: int, step: int, pace: float, margin: float
+    sweep: Sweep, items: Int64Array, cap: int, step: int, pace: float, margin: float
 ) -> tuple[Int64Array, Int64Array, int]:
     """The sweep of ascending items, in an order that suits its `pace` if it has one."""
     if pace:
         count = len(items)
         stride = int(GOLDEN * count)
-        while np.gcd(stride, count) != 1:
+        while math.gcd(stride, count) != 1:
             stride += 1
         # Each lot has small and large items alike. Small ones go first, to be added in one pass.
         lot = int(min(count, margin * count / (_LOTS_PER_MARGIN * pace * items.sum() + 1))) + 1
-        order = np.arange(count) * stride % count
-        for start in range(0, count if lot > steady.FEWEST_ITEMS else 0, lot):
-            order[start : start + lot].sort()
-        items = items[order]
-    return sweep(items, cap, step, NO_LIMIT, pace, margin)
+        lot = lot if lot > steady.FEWEST_ITEMS else 1
+        ranks, filled = np.empty(count, np.int64), np.zeros(count, np.int64)
+        for rank in range(count):
+            ranks[rank * stride % count] = rank
+        ascending, items = items, np.empty(count, np.int64)
+        for index in range(count):
+            first = ranks[index] // lot * lot
+            items[first + filled[first]] = ascending[index]
+            filled[first] += 1
+    return sweep(np.zeros((1, 2), np.int64), items, cap, step, NO_LIMIT, pace, margin)
 
 
 @subroutine
 def _second_part(
-    left: Int64Array, right: Int64Array, low: int, high: int, cap: int, pace: float, margin: float
+    sweep: Sweep,
+    halves: tuple[Int64Array, Int64Array],
+    low: int,
+    high: int,
+    cap: int,
+    pace: float,
+    margin: float,
 ) -> int:
-    """A point in a stretch of `right` that a point in one of `left` brings to [low, high].
+    """A point in a stretch of the second half that one of the first brings to [low, high].
 
     It is -1 if the two sweeps, which `cap`, `pace` and `margin` may narrow, hold no such points.
     """
-    a_firsts, a_lasts, _ = _narrowed(left, cap, high - low + 1, pace, margin)
-    b_firsts, b_lasts, _ = _narrowed(right, cap, high - low + 1, pace, margin)
+    a_firsts, a_lasts, _ = _narrowed(sweep, halves[0], cap, high - low + 1, pace, margin)
+    b_firsts, b_lasts, _ = _narrowed(sweep, halves[1], cap, high - low + 1, pace, margin)
     # Even parts come first, since the most subsets have those.
     for least in (low // 2, 0):
         i = np.searchsorted(a_lasts, least)
-        j = np.searchsorted(b_firsts, high - least, "right") - 1
+        j = np.searchsorted(b_firsts, high - least + 1) - 1
         while i < len(a_firsts) and j >= 0:
             too_small, too_large = a_lasts[i] + b_lasts[j] < low, a_firsts[i] + b_firsts[j] > high
             if not (too_small | too_large):
@@ -69,106 +121,68 @@ def _second_part(
 
 @subroutine
 def _halves(
-    items: Int64Array, members: Int64Array, low: int, high: int, may_fail: bool
+    sweep: Sweep, items: Int64Array, members: Int64Array, low: int, high: int, may_fail: bool
 ) -> tuple[Int64Array, Int64Array, int]:
     """Two halves of the members, and a part of the sum for the second, or else -1."""
-    least, largest = max(1.0, items[members[0]]), float(items[members[-1]])
+    least, largest = max(1.0, float(items[members[0]])), float(items[members[-1]])
     left, right = members[: len(members) // 2], members[len(members) // 2 :]
-    if high / least * (largest - least) > _OVERLAPPING_COUNTS * least:
+    overlap = high / least * (largest - least) > _OVERLAPPING_COUNTS * least
+    if overlap:
         left, right = members[::2].copy(), members[1::2].copy()
+    halves = items[left], items[right]
+    if overlap:
         if _NARROW * largest / 2 >= high >= _FEWEST_HALVED * least:
-            cap = int(_UNEVEN_HALF * high)
-            part = _second_part(items[left], items[right], low, high, cap, 0.0, np.inf)
+            part = _second_part(sweep, halves, low, high, int(_UNEVEN_HALF * high), 0.0, np.inf)
             if part >= 0:
                 return left, right, part
         for drift in _DRIFTS:
-            margin = max(drift * np.sqrt(high * largest), largest / 2)
+            margin = max(drift * math.sqrt(high * largest), largest / 2)
             if _NARROW * margin >= high:
                 break
-            pace = high / items[members].sum()
-            part = _second_part(items[left], items[right], low, high, high, pace, margin)
+            part = _second_part(sweep, halves, low, high, high, high / items[members].sum(), margin)
             if part >= 0 or may_fail:
                 return left, right, part
-    return left, right, _second_part(items[left], items[right], low, high, high, 0.0, np.inf)
+    return left, right, _second_part(sweep, halves, low, high, high, 0.0, np.inf)
 
 
-@subroutine
-def _split(
-    items: Int64Array, members: Int64Array, low: int, high: int
-) -> tuple[Int64Array, Int64Array, int]:
-    """Halves of the members or, as most sums can do without most items, of a sample of them."""
-    sample = members[::_SAMPLED].copy()
-    if len(sample) >= _LEAST_SAMPLE and items[sample].sum() > 1.5 * high:
-        left, right, part = _halves(items, sample, low, high, True)
-        if part >= 0:
-            return left, right, part
-    if len(members) > 1:
-        left, right, part = _halves(items, members, low, high, False)
-        if part >= 0:
-            return left, right, part
-    raise AssertionError("a stored sum has no parts")
-
-
-@kernel(f"{INTS}({INTS}, {INTS}, {INTS}, int64)")
-def swept_subset(
-    items: Int64Array, starts: Int64Array, lows: Int64Array, factor: int
-) -> Int64Array:
-    """Indices of items whose sum in block i is lows[i] + [0, `factor`). There must be some.
-
-    It halves a block, sweeps both halves no further than the sum, and sets a part aside for the
-    second. Whatever the first half then gives, the second has a true sum that makes up the rest.
-    For a sum above half of the items' total, it finds the items to leave out.
-    """
-    taken = np.zeros(len(items), np.bool_)
-    for block in range(len(lows)):
-        low, tasks = lows[block], [(np.arange(starts[block], starts[block + 1]), 0)]
-        while tasks:
-            members, set_aside = tasks.pop()
-            if set_aside == _INVERT:
-                taken[members] = ~taken[members]
-                low = 1 - factor - low
-                continue
-            low += set_aside
-            if low <= 0:
-                continue
-            high = low + factor - 1
-            members = members[items[members] <= high]
-            total = items[members].sum()
-            if low > total - high:
-                low = total - high
-                tasks.extend([(members, _INVERT), (members, 0)])
-                continue
-            left, right, part = _split(items, members, low, high)
-            low -= part
-            tasks.extend([(right, part), (left, 0)])
+@kernel(f"{INTS}({_SWEEP}, {INTS}, int64, int64)")
+def _trace(sweep: Sweep, items: Int64Array, low: int, step: int) -> Int64Array:
+    taken, tasks = np.zeros(len(items), np.bool_), [(np.arange(len(items)), 0)]
+    while tasks:
+        members, set_aside = tasks.pop()
+        if set_aside == _INVERT:
+            for member in members:
+                taken[member] = not taken[member]
+            low = 1 - step - low
+            continue
+        low += set_aside
+        if low <= 0:
+            continue
+        high = low + step - 1
+        members = members[items[members] <= high]
+        total = items[members].sum()
+        if low > total - high:
+            low = total - high
+            tasks.append((members, _INVERT))
+            tasks.append((members, 0))
+            continue
+        # Most sums can do without most items, so a sample comes first.
+        sample, part = members[::_SAMPLED].copy(), -1
+        if len(sample) >= _LEAST_SAMPLE and items[sample].sum() > 1.5 * high:
+            left, right, part = _halves(sweep, items, sample, low, high, True)
+        if part < 0 and len(members) > 1:
+            left, right, part = _halves(sweep, items, members, low, high, False)
+        if part < 0:
+            raise AssertionError("a stored sum has no parts")
+        low -= part
+        tasks.append((right, part))
+        tasks.append((left, 0))
     return np.flatnonzero(taken)
 
 
-def base_cell(base: Base, items: Int64Array, low: int, factor: int) -> int:
-    """A cell of the base that some of the items bring to `low` + [0, `factor`). There must be one.
-
-    Short and narrow sweeps come first. Where few subsets fit, either the base or the items tend to
-    give all that they can, so the narrow ones aim at those two ends.
-    """
-    high = low + factor - 1
-    least = max(0, low - int(base.cells[-1, 1]) * base.grid)
-    items = items[items <= high]
-    largest, total = int(items.max(initial=0)), int(items.sum())
-    tries = [(items, cap, 0.0, math.inf) for cap in (0, high // _SHORT_SWEEP) if cap >= least]
-    for goal in (least, min(high, total)):
-        margin = max(_DRIFTS[1] * math.sqrt(goal * largest), largest)
-        if 0 < _NARROW * margin < goal:
-            tries.append((items, high, goal / total, margin))
-    tries += [(some, high, 0.0, math.inf) for some in (items[::_SAMPLED].copy(), items)]
-    for some, cap, pace, margin in tries:
-        cell = _highest_base_cell(base.cells, base.grid, some, low, high, cap, pace, margin)
-        if cell >= 0:
-            return cell
-    raise AssertionError("a stored sum has no parts")
-
-
-@kernel(f"int64({RUNS}, int64, {INTS}, int64, int64, int64, float64, float64)")
-def _highest_base_cell(
+@kernel(f"int64({_SWEEP}, {RUNS}, int64, {INTS}, int64, int64, int64, float64, float64)")
+def _highest_cell(
+    sweep: Sweep,
     cells: Runs,
     grid: int,
     items: Int64Array,
@@ -178,7 +192,7 @@ def _highest_base_cell(
     pace: float,
     margin: float,
 ) -> int:
-    firsts, lasts, _ = _narrowed(items, cap, high - low + 1, pace, margin)
+    firsts, lasts, _ = _narrowed(sweep, items, cap, high - low + 1, pace, margin)
     row = len(cells) - 1
     for index in range(len(firsts)):
         highest = (high - firsts[index]) // grid

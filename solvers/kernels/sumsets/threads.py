@@ -1,4 +1,4 @@
-"""Run independent tasks side by side. The kernels and SciPy's FFT release the GIL."""
+"""Run independent tasks side by side. The kernels release the GIL."""
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor

@@ -21,31 +21,44 @@ from collections import Counter
 
 import numpy as np
 
-from solvers.arguments import narrowest
+from solvers.errors import InputError
 from solvers.kernels.large_items import allowed_loss
 from solvers.problem import Answer, Int64Array, IntegerArray, Problem
 from solvers.schemes.bringmann_nakos.merging import merge_upwards
 from solvers.schemes.bringmann_nakos.tracing import nearest_points, subset_in_window
 from solvers.schemes.bringmann_nakos.tree import weight_tree
+from solvers.tables.bundles import ROUNDING_SHARE, Bundles, rounded
+from solvers.tables.reduction import Items, scaled
 
 # Below this total, a sum with its padding stays within int64.
-_COMPILED_BITS = 60
+_TOTAL_LIMIT = 2**60
 
 
-def solve(problem: Problem) -> Answer:
+def solve(problem: Problem, *, bundles: bool = False) -> Answer:
+    """`bundles` gives it the preprocessing that `clmz` has, which is not in its paper."""
+    if not isinstance(bundles, bool):
+        raise InputError(f"bundles must be true or false, not {bundles!r}")
     items, loss = problem.items, allowed_loss(problem)
     work = Counter({"run_pairs": 0, "groups": 0})
-    bits = max(0, problem.total.bit_length() - _COMPILED_BITS)
-    if not bits:
-        taken = _split(items, loss, work)
-    elif loss >> bits >= 2 * len(items):
-        # Dropping the low bits takes under len(items) << bits from either side.
-        taken = _split(narrowest(items >> bits), (loss >> bits) - len(items), work)
-    else:
-        taken = _split(items.astype(object), loss, work)
+    smaller, _, width, _ = scaled(items, problem.target, loss, _TOTAL_LIMIT)
+    taken = (_split_bundles if bundles else _split)(smaller, width, work)
     work["sumset_work"] = work["run_pairs"] + sum(work[key] for key in work if "_work" in key)
     side = int(items[taken].sum())
     return Answer(taken, min(side, problem.total - side) + loss, work)
+
+
+def _split_bundles(items: IntegerArray, loss: int, work: Counter[str]) -> Int64Array:
+    """Rounding only lowers a side of a split, and by at most its share of the loss."""
+    total, rounding = int(items.sum()), loss // ROUNDING_SHARE
+    is_tiny = items <= 2 * (loss - rounding) + 1
+    if is_tiny.all():
+        return _split(items, loss, work)
+    tiny, large = np.flatnonzero(is_tiny), Items.of(items, np.flatnonzero(~is_tiny))
+    # A side of up to half the total loses at most `rounding`, and a heavier one stays above that.
+    joined = Bundles.of(rounded(large.values, total // 2, rounding), total, total // 8)
+    work["bundled_items"] = joined.items_saved
+    taken = _split(np.append(items[tiny], joined.values), loss - rounding, work) - len(tiny)
+    return np.append(tiny[taken[taken < 0]], large.positions[joined.members(taken[taken >= 0])])
 
 
 def _split(items: IntegerArray, loss: int, work: Counter[str]) -> Int64Array:

@@ -7,7 +7,7 @@ import pytest
 
 from generators import generate
 from solvers import LimitError, approximate_subset_sums, solve
-from solvers.clmz import layout, trace_levels, windows
+from solvers.clmz import layout, trace_levels
 from solvers.limits import MEMORY_VARIABLE
 
 NO_SHORTCUTS = {"repeatable_items": False, "bundles": False, "selection": False}
@@ -107,23 +107,6 @@ def test_capped_groups_alone_keep_the_levels_linear_in_one_over_eps(monkeypatch)
 
     assert elements_per_cell(1e-5) < 25
     assert elements_per_cell(1e-5, colour_coding=False) > 1.5 * elements_per_cell(1e-5)
-
-
-@pytest.mark.parametrize(("step", "fewest", "most"), [(2.2, 16, 128), (40, 2, 8)])
-def test_blocks_grow_only_where_a_trial_finds_the_sums_far_apart(monkeypatch, step, fewest, most):
-    monkeypatch.setattr(layout, "MOST_BLOCK_ITEMS", 512)
-    instance = generate("shape", eps=1e-5, depth=900, step=step, noise=0.01, octaves=2)
-    levels = trace_levels(instance.items, instance.target, eps=1e-5, **NO_SHORTCUTS)
-    assert fewest <= [level.nodes for level in levels if level.kernel == "sweep"][-1] <= most
-
-
-def test_a_trial_that_misjudges_the_sums_wastes_little(monkeypatch):
-    instance = generate("shape", eps=1e-5, depth=150, step=2.2, noise=0.01)
-    usual = checked(instance, 1e-5).stats
-    monkeypatch.setattr(windows, "trial_spacing", lambda _, run: 90 * run.width)
-    misled = checked(instance, 1e-5).stats
-    assert misled["budget_raises"] > usual["budget_raises"]
-    assert misled["sumset_work"] < 2 * usual["sumset_work"]
 
 
 def test_a_window_that_is_dense_from_far_below_is_settled_by_a_probe():

@@ -27,7 +27,7 @@ FILES = {
 SHOW = """
 from solvers import apart, caller
 for kernel in caller.value, apart.value:
-    print(kernel(), "cached" if kernel.stats.cache_hits else "compiled")
+    print(kernel(), "cached" if kernel.compiled().stats.cache_hits else "compiled")
 """
 
 
@@ -68,5 +68,28 @@ def test_kernels_run_where_no_cache_can_be_written(copy):
     blocked.write_text("A file in the folder's place stops even root.")
     result = start(copy, HOME=str(blocked), XDG_CACHE_HOME=str(blocked))
     assert result.stdout == "11 compiled\n7 compiled\n"
-    (warning,) = result.stderr.splitlines()
+    notice, warning = result.stderr.splitlines()
+    assert "compiled once" in notice
     assert "set NUMBA_CACHE_DIR" in warning
+
+
+def test_only_the_kernel_that_is_called_is_compiled_and_a_warm_start_says_nothing(copy):
+    call = "from solvers import apart, caller; apart.value()"
+    assert "compiled once" in start(copy, call).stderr
+    assert {file.name.split(".")[0] for file in copy.glob("__pycache__/*")} == {"apart"}
+    assert start(copy, call).stderr == ""
+
+
+@pytest.mark.parametrize("has_a_home", [True, False])
+def test_a_read_only_install_uses_its_compiled_kernels(copy, has_a_home):
+    start(copy)
+    home = str(copy.parent / "home" if has_a_home else copy / "apart.py")
+    # Permissions do not stop root, so this fails the write by which Numba tests a folder.
+    read_only = f"""
+import tempfile
+def refuse(dir, usual=tempfile.TemporaryFile):
+    return open("/") if dir.startswith({str(copy)!r}) else usual(dir=dir)
+tempfile.TemporaryFile = refuse
+"""
+    result = start(copy, read_only + SHOW, HOME=home, XDG_CACHE_HOME=home)
+    assert (result.stdout, result.stderr) == ("11 cached\n7 cached\n", "")

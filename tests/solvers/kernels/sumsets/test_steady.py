@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 
 from solvers.kernels.sumsets import runs
-from solvers.kernels.sumsets.runs import NO_LIMIT
-from solvers.kernels.sumsets.sweep import Base, swept_sums
+from tests.solvers.kernels.sumsets.test_sweep import swept_cells
 
 ROWS, ITEMS = 6000, 40
 
@@ -15,9 +14,8 @@ def share_of_work(start, items, factor, cap):
     items, last_cell, exact = np.sort(items), int(cap) // factor, start
     for item in items:
         exact = runs.clipped(runs.union([exact, exact + item]), 0, (last_cell + 1) * factor - 1)
-    starts = np.array([0, len(items)])
-    sets, work = swept_sums(items, starts, last_cell, factor, NO_LIMIT, Base(start, 1))
-    assert np.array_equal(sets[0], runs.coarsened(exact, factor))
+    cells, work = swept_cells(items, last_cell, factor, start)
+    assert np.array_equal(cells, runs.coarsened(exact, factor))
     return work / (len(start) * len(items))
 
 

@@ -7,9 +7,20 @@ from hypothesis import strategies as st
 
 from solvers.kernels.sumsets import runs
 from solvers.kernels.sumsets.runs import NO_LIMIT
-from solvers.kernels.sumsets.sweep import Base, swept_stretches, swept_sums
-from solvers.kernels.sumsets.sweep_trace import base_cell, swept_subset
+from solvers.kernels.sumsets.sweep import sweep
+from solvers.kernels.sumsets.sweep_trace import start_cell
+from solvers.tables.swept import stretches_of, swept_subset
 from tests.brute_force import with_item
+
+ZERO = np.zeros((1, 2), np.int64)
+
+
+def swept_cells(items, last_cell, factor, start=ZERO, grid=1, limit=NO_LIMIT):
+    """The sums over `factor`, and the work."""
+    cap = min((last_cell + 1) * factor, runs.HUGE) - 1
+    start = stretches_of(start, grid, cap, factor)
+    *ends, work = sweep(start, items, cap, factor, limit, 0.0, np.inf)
+    return runs.coarsened(np.stack(ends, axis=1), factor), work
 
 
 def listed_cells(block, factor, last_cell):
@@ -21,17 +32,11 @@ def listed_cells(block, factor, last_cell):
 
 
 def check_blocks(blocks, factor, last_cell, rng):
-    items = np.array([item for block in blocks for item in block], np.int64)
-    starts = np.cumsum([0, *map(len, blocks)])
-    sets, _ = swept_sums(items, starts, last_cell, factor, NO_LIMIT)
-    cells = [listed_cells(block, factor, last_cell) for block in blocks]
-    for index, expected in enumerate(cells):
-        assert np.array_equal(sets[index], runs.from_values(expected))
-    for wanted in ([one[-1] for one in cells], *([*map(rng.choice, cells)] for _ in range(4))):
-        taken = np.isin(
-            np.arange(len(items)), swept_subset(items, starts, factor * np.array(wanted), factor)
-        )
-        assert [part.sum() // factor for part in np.split(items * taken, starts[1:-1])] == wanted
+    for block in blocks:
+        items, cells = np.sort(np.array(block, np.int64)), listed_cells(block, factor, last_cell)
+        assert np.array_equal(swept_cells(items, last_cell, factor)[0], runs.from_values(cells))
+        for cell in [cells[-1], *rng.choice(cells, 4)]:
+            assert items[swept_subset(items, factor * cell, factor)].sum() // factor == cell
 
 
 @given(
@@ -73,19 +78,16 @@ def test_deep_sums_are_traced_whether_or_not_they_keep_an_even_pace(extreme):
     items = np.sort(rng.integers(40, 90, 900)) * 10**6 + rng.integers(0, 2000, 900)
     # Only every other item has this much over a multiple, and they all go to one half.
     items[::2] += 3000 * extreme
-    starts = np.array([0, len(items)])
-    sets, _ = swept_sums(items, starts, 10**7, 1000, NO_LIMIT)
-    for cell in (sets[0][-2, 1], sets[0][-3, 0], sets[0][-900].sum() // 2):
-        assert (
-            items[swept_subset(items, starts, 1000 * np.array([cell]), 1000)].sum() // 1000 == cell
-        )
+    cells, _ = swept_cells(items, 10**7, 1000)
+    for cell in (cells[-2, 1], cells[-3, 0], cells[-900].sum() // 2):
+        assert items[swept_subset(items, 1000 * cell, 1000)].sum() // 1000 == cell
 
 
 @pytest.mark.parametrize("largest", [10**5, 10**15])
 def test_a_block_over_the_limit_is_given_up_early(largest):
     items = np.random.default_rng(0).integers(largest // 2, largest, 60) * 3
-    sets, work = swept_sums(items, np.array([0, 60]), 20 * largest, 1, 1000)
-    assert sets is None
+    cells, work = swept_cells(items, 20 * largest, 1, limit=1000)
+    assert len(cells) == 0
     assert work < 40 * 1000
 
 
@@ -93,8 +95,7 @@ def test_a_block_over_the_limit_is_given_up_early(largest):
 def test_a_narrowed_sweep_keeps_its_stretches_in_order_when_it_packs_them(factor):
     items = np.random.default_rng(factor).integers(200, 400, 150) * (factor + 1)
     for count in range(20, 150, 7):
-        found, _ = swept_stretches(items[:count], 10**7, factor, NO_LIMIT, 1 / 3, 3000.0 * factor)
-        firsts, lasts = found.T
+        firsts, lasts, _ = sweep(ZERO, items[:count], 10**7, factor, NO_LIMIT, 1 / 3, 3e3 * factor)
         assert len(firsts) > 1000
         assert (firsts == lasts).all()
         assert (np.diff(firsts) > 0).all()
@@ -105,7 +106,7 @@ def test_a_narrowed_sweep_keeps_its_stretches_in_order_when_it_packs_them(factor
 @pytest.mark.parametrize("factor", [3, 40])
 def test_a_narrowed_sweep_packs_a_set_that_has_left_zero_behind(factor):
     items = np.random.default_rng(factor).integers(200, 400, 600) * (factor + 1)
-    firsts, lasts = swept_stretches(items, 10**8, factor, NO_LIMIT, 1 / 3, 9000.0 * factor)[0].T
+    firsts, lasts, _ = sweep(ZERO, items, 10**8, factor, NO_LIMIT, 1 / 3, 9e3 * factor)
     assert firsts[0] > items.sum() / 8
     assert np.array_equal(firsts, lasts)
     assert (firsts % (factor + 1) == 0).all()
@@ -126,13 +127,13 @@ def added_one_by_one(sums, items, cap):
 )
 def test_a_block_that_starts_from_a_base(cells, grid, items, factor, last_cell):
     cells, items = np.unique([0, *cells]), np.sort(np.array(items, np.int64))
-    base, starts = Base(runs.from_values(cells), grid), np.array([0, len(items)])
-    sets, _ = swept_sums(items, starts, last_cell, factor, NO_LIMIT, base)
+    start = runs.from_values(cells)
+    found, _ = swept_cells(items, last_cell, factor, start, grid)
     exact = added_one_by_one(runs.from_values(cells * grid), items, 10**6)
-    assert np.array_equal(sets[0], runs.clipped(runs.coarsened(exact, factor), 0, last_cell))
-    for cell in runs.to_values(sets[0])[::-7]:
-        own = base_cell(base, items, cell * factor, factor)
-        taken = swept_subset(items, starts, np.array([cell * factor - own * grid]), factor)
+    assert np.array_equal(found, runs.clipped(runs.coarsened(exact, factor), 0, last_cell))
+    for cell in runs.to_values(found)[::-7]:
+        own = start_cell(start, grid, items, cell * factor, factor)
+        taken = swept_subset(items, cell * factor - own * grid, factor)
         assert own in cells
         assert (own * grid + items[taken].sum()) // factor == cell
 
@@ -143,13 +144,11 @@ def test_deep_sums_over_a_base_are_traced_from_both_edges_of_a_run(seed, base_no
     rng = np.random.default_rng(seed)
     items = np.sort(rng.integers(5, 90, 500) * 10**6 + rng.integers(0, 2000, 500))
     multiples = np.arange(0, 3000, 7)
-    base = Base(runs.from_values(multiples * 10**6 + multiples * base_noise // 40), 1)
-    starts = np.array([0, len(items)])
-    sets, _ = swept_sums(items, starts, 10**7, 1000, NO_LIMIT, base)
-    for cell in sets[0][::-1100].ravel():
-        own = base_cell(base, items, cell * 1000, 1000)
-        taken = swept_subset(items, starts, np.array([cell * 1000 - own]), 1000)
-        assert own in base.cells
+    start = runs.from_values(multiples * 10**6 + multiples * base_noise // 40)
+    for cell in swept_cells(items, 10**7, 1000, start)[0][::-1100].ravel():
+        own = start_cell(start, 1, items, cell * 1000, 1000)
+        taken = swept_subset(items, cell * 1000 - own, 1000)
+        assert own in start
         assert (own + items[taken].sum()) // 1000 == cell
 
 
@@ -163,9 +162,9 @@ def test_sets_too_long_for_the_cache(spacing, factor, is_packed):
     items = np.sort(rng.integers(1, 3000, 13)) * spacing + rng.integers(0, 3, 13)
     items[2] += spacing // 2 * (not is_packed)
     last_cell = int(points[-1]) // factor
-    sets, _ = swept_sums(items, np.array([0, 13]), last_cell, factor, NO_LIMIT, Base(start, 1))
+    cells, _ = swept_cells(items, last_cell, factor, start)
     exact = added_one_by_one(start, items, (last_cell + 1) * factor - 1)
-    assert np.array_equal(sets[0], runs.coarsened(exact, factor))
+    assert np.array_equal(cells, runs.coarsened(exact, factor))
 
 
 @pytest.mark.parametrize("factor", [3, 40])
@@ -176,33 +175,17 @@ def test_only_what_lies_under_a_full_top_is_packed(factor):
     items = np.sort(rng.integers(points[-1] // 2, points[-1] * 5 // 4, 200))
     items -= items % (2 * factor + 3)
     last_cell = 10**8 // factor - 1
-    sets, work = swept_sums(items, np.array([0, 200]), last_cell, factor, NO_LIMIT, Base(start, 1))
+    cells, work = swept_cells(items, last_cell, factor, start)
     exact = added_one_by_one(start, items, 10**8)
-    assert np.array_equal(sets[0], runs.clipped(runs.coarsened(exact, factor), 0, last_cell))
+    assert np.array_equal(cells, runs.clipped(runs.coarsened(exact, factor), 0, last_cell))
     assert work < len(points) * len(items) / 2
 
 
 def test_an_item_that_would_double_the_stretches_is_added_last():
-    base = Base(runs.from_values(np.arange(5000) * 4000), 1)
-    items, starts = np.arange(1, 61) * 4000, np.array([0, 60])
-    _, usual = swept_sums(items, starts, 200_000, 100, NO_LIMIT, base)
+    start, items = runs.from_values(np.arange(5000) * 4000), np.arange(1, 61) * 4000
+    _, usual = swept_cells(items, 200_000, 100, start)
     items[1] += 2000
-    sets, work = swept_sums(items, starts, 200_000, 100, NO_LIMIT, base)
-    assert len(sets.runs) > 9990
+    cells, work = swept_cells(items, 200_000, 100, start)
+    assert len(cells) > 9990
     # Merging it costs 80,000. Any earlier, it would also double the work of those after it.
     assert work < usual + 100_000
-
-
-@pytest.mark.parametrize("seed", range(8))
-def test_stages_keep_every_sum_within_their_caps_and_add_none(seed):
-    rng = np.random.default_rng(seed)
-    items = np.sort(rng.integers(20, 400, 120)) * 23 + rng.integers(0, 2, 120)
-    stages, factor = [(2000, 9000), (5000, 30_000)], int(rng.choice([1, 4, 50]))
-    sets, _ = swept_sums(items, np.array([0, 120]), 10**5 // factor, factor, NO_LIMIT, None, stages)
-    kept = zero = np.zeros((1, 2), np.int64)
-    for item in items:
-        cap = next((cap for size, cap in stages if item <= size), 10**5)
-        kept = added_one_by_one(kept, [item], cap)
-    every = added_one_by_one(zero, items, 10**5 + factor)
-    least, most = (set(runs.to_values(runs.coarsened(one, factor))) for one in (kept, every))
-    assert least <= set(runs.to_values(sets[0])) <= most
