@@ -71,7 +71,7 @@ _SHAPE = {
     "power": Parameter(0, "multiplies the depth by (1/eps) to this power", 0, 1, real=True),
     "step": Parameter(3, "the distance between lattice points, over eps t", 0.01, 1e6, real=True),
     "crowd": Parameter(0, "n over the depth; 2 for Partition, 0 for the most", 0, 1e9, real=True),
-    "noise": Parameter(0.2, "the depth times the most noise, over the step", 0, 4, real=True),
+    "noise": Parameter(0.2, "the depth times the most noise, over the step", 0, 1e9, real=True),
     "heavy": Parameter(0, "1 for heavy-tailed noise, 0 for uniform", 0, 1),
     "octaves": Parameter(1, "how many doublings the multiples span", 0, 20, real=True),
     "even": Parameter(0, "1 for multiples spread evenly, 0 for as many in each octave", 0, 1),

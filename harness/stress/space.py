@@ -17,7 +17,9 @@ from harness.results.table import Row
 from harness.verify import shape_space
 from harness.verify.cases import log_uniform
 
-_SHAPES_A_FAMILY, _SEEDS, _CHANGE_OF_KIND = 3, 1000, 0.25
+_SHAPES_A_FAMILY, _SEEDS = 3, 1000
+# The share of random shapes whose noise is above 1, and of neighbours that change their kind.
+_NOISY = _CHANGE_OF_KIND = 0.25
 # A coarse eps would otherwise leave room for no items at all.
 _FEWEST_ITEMS, _LEAST_LIMIT = 8, 64
 # Parameters of a shape that change its kind, and the values that are drawn. 0 leaves it as it is.
@@ -69,6 +71,8 @@ class Space:
             for _ in range(_SHAPES_A_FAMILY):
                 kind = self._kind({name: rng.choice(values) for name, values in _VARIANTS.items()})
                 shape = shape_space.random_shape(rng, self.eps, self._posed(kind)) | kind
+                if rng.random() < _NOISY:
+                    shape["noise"] = round(log_uniform(rng, 1, shape_space.MOST_NOISE), 1)
                 yield Point(shape_space.FAMILY, None, rng.randrange(_SEEDS)).having(shape)
             if turn < len(others):
                 usual = self.eps ** -FAMILIES[family].power / (FAMILIES[family].divisor or DIVISOR)

@@ -17,6 +17,8 @@ FAMILY = "shape"
 RANGES = {"step": (0.5, 100.0), "noise": (0.01, 1.0), "octaves": (0.1, 8.0)}
 SWITCHES = ("heavy", "even", "fine")
 MOST_OUTLIERS = 10
+# Noise above 1 makes the large sums dense, and leaves only the small ones on the lattice.
+MOST_NOISE = 100.0
 _NAMES = ("step", "noise", "octaves", "depth", "crowd", "outliers", *SWITCHES)
 # The costliest that long searches have found for the near-linear scheme, as they are at `HARD_EPS`.
 HARD_EPS = 1e-6
@@ -83,7 +85,7 @@ def hard_shapes(eps: float, problem: str | None = None) -> list[Shape]:
 
 def within_space(shape: Mapping[str, float], eps: float, problem: str | None = None) -> Shape:
     """Every parameter cut to its range, and rounded to three digits."""
-    limits = RANGES | {"depth": (2, _deepest(shape, eps))}
+    limits = RANGES | {"depth": (2, _deepest(shape, eps)), "noise": (0.01, MOST_NOISE)}
     kept = {**shape} | {name: _cut(shape[name], *ends) for name, ends in limits.items()}
     fullest = 1.01 / (DIVISOR * eps * kept["depth"])
     kept["crowd"] = _cut(min(kept["crowd"], fullest), *_CROWDS[problem])

@@ -12,7 +12,7 @@ from solvers.plain.record import Layout, Run, SizeClass
 
 
 def laid_out(size_class: SizeClass, top: int, run: Run) -> Layout:
-    """Algorithm 4. One leaf for each item in random order, in groups if that lowers the bound.
+    """Algorithm 4. One leaf for each item in random order, in groups if they are a crowd.
 
     A group is a stretch of leaves, so the groups are the first layer of Algorithm 1. In place of
     its second layer, the leaves of each group ascend.
@@ -28,12 +28,11 @@ def laid_out(size_class: SizeClass, top: int, run: Run) -> Layout:
 
 
 def _groups_and_cap(size_class: SizeClass, top: int, slots: int, run: Run) -> tuple[int, int]:
-    """The choice whose levels can span the least.
+    """The groups whose levels span the least, or none.
 
-    Without groups, a level spans the class's total. Inside groups it spans each group's cap once
-    for each number of items that fits under the cap.
+    Inside groups, a level spans each group's cap once for each number of items under the cap. Its
+    bound grows as the square of that number, and without groups as the square of total / top.
     """
-    least = int(size_class.items[0])
     # The j-th tree may fail with the probability over j (j + 1), and these add up to less than it.
     trees = len(run.windows) + 1
     # One subset stands for all the sums in a stretch of half the width.
@@ -46,7 +45,8 @@ def _groups_and_cap(size_class: SizeClass, top: int, slots: int, run: Run) -> tu
     capped = [(groups, cap) for groups, cap in choices if cap < top]
     forced = run.colour_coding == "always" and capped
     groups, cap = min(forced or choices, key=lambda choice: choice[0] * choice[1] ** 2)
-    return (groups, cap) if forced or groups * cap**2 < least * size_class.total else (slots, top)
+    is_crowded = size_class.total * int(size_class.items[-1]) > top * cap
+    return (groups, cap) if forced or is_crowded else (slots, top)
 
 
 def _cap(size_class: SizeClass, top: int, groups: int, exponent: float) -> int:

@@ -198,7 +198,7 @@ def test_few_of_many_has_far_more_distinct_large_items_than_fit(family):
         ({"family": "lattice", "n": 3, "stp": 1}, "no parameter 'stp'; it takes step"),
         ({"family": ["shape"], "n": 3}, "no family is named"),
         ({"family": "shape", "n": 3, "step": float("nan")}, "step must be a number"),
-        ({"family": "shape", "n": 3, "noise": 4.5}, "noise must be at most 4"),
+        ({"family": "shape", "n": 3, "heavy": 2}, "heavy must be at most 1"),
         ({"family": "shape", "n": 3, "outliers": 0.5}, "outliers must be a whole number"),
         ({"family": "shape", "n": 3, "eps": 1e-30}, "eps of at least"),
         ({"family": "uniform", "n": 3, "high": 5}, "high must be above low"),
