@@ -14,13 +14,13 @@ def check_head(reading: Reading, numbers: Integers, *as_items: Advice) -> None:
     """The first numbers may be a count and a target. `numbers` has the line of each.
 
     One that counts the rest is a sign of that, and so is a first line of another shape. Either can
-    be chance. The file is refused only if they also have lines of their own, and outdo the rest.
+    be chance, and draws a note. A refusal takes both, or a count beside a number above all others.
     """
     values = reading.amounts.values
     for size in range(1, min(_MOST_HEAD_NUMBERS, len(values) - 3) + 1):
         head, count = values[:size].tolist(), len(values) - size
         is_apart = numbers[size - 1] < numbers[size]
-        counts = count * 10**reading.amounts.places in head
+        counts = (stated := count * 10**reading.amounts.places) in head
         is_odd = is_apart and numbers[0] == numbers[size - 1] and _differs(size, numbers[size:])
         if not (counts or is_odd):
             continue
@@ -28,7 +28,8 @@ def check_head(reading: Reading, numbers: Integers, *as_items: Advice) -> None:
         place = f"line {last}" if numbers[0] == last else f"lines {numbers[0]} to {last}"
         cause = f"{place}: the first {size} numbers" if size > 1 else f"{place}: the first number"
         cause += " may be a header, such as a count or a target"
-        if counts and is_apart and size > 1 and (is_odd or max(head) > values[size:].max()):
+        has_target = size == 2 and max(head) > max(stated, values[size:].max())
+        if counts and is_apart and size > 1 and (is_odd or has_target):
             raise DoubtError(f"{cause}, since {count} more follow", skipping(last), *as_items)
         advice = f"; --header {last} skips it" * bool(is_apart)
         reading.notes.append(f"{cause}, but all were read as items{advice}")

@@ -6,8 +6,6 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-import numpy as np
-
 from generators.instance import InstanceError
 from generators.readers import limits
 from generators.readers.amounts import Locate
@@ -21,8 +19,6 @@ from generators.readers.totals import note_doubtful_labels, settle_last_row
 
 _FILLER = re.compile(r"(?:\s++|//.*+|#.*+|```.*+)*+")
 _START = re.compile(r'\{|\[\s*+(?:[-0-9"{\[\]]|NaN|Infinity|null|true|false|$)')
-# It need not be closed, or each quote inside an open one would start the search again.
-_STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.S)
 _MOST_CELLS_PER_VALUE = 100
 
 
@@ -41,8 +37,12 @@ def looks_like_json(text: str) -> bool:
 
 
 def read_json(text: str, options: Options) -> list[Reading]:
-    _check_depth(text)
-    readings = [_Document(text, start, options).read(value) for start, value in _documents(text)]
+    limits.check_count(text.count(",") - text.count(":") // 2)
+    try:
+        readings = [_Document(text, at, options).read(value) for at, value in _documents(text)]
+    except RecursionError:
+        cause = f"is nested past the limit of {limits.MOST_JSON_DEPTH} levels of JSON"
+        raise InstanceError(cause) from None
     if not readings:
         raise InstanceError("holds no JSON value")
     return readings
@@ -53,21 +53,6 @@ def _past_filler(text: str, start: int) -> int:
     return found.end() if found else start
 
 
-def _check_depth(text: str) -> None:
-    limits.check_count(text.count(",") - text.count(":") // 2)
-    if text.count("[") + text.count("{") > limits.MOST_JSON_DEPTH:
-        brackets = np.frombuffer(
-            re.sub(r"[^\[\]{}]+", "", _STRING.sub("", text)).encode(), np.uint8
-        )
-        depths = np.cumsum(np.where(np.isin(brackets, list(b"[{")), 1, -1))
-        if depths.max(initial=0) > limits.MOST_JSON_DEPTH:
-            raise _too_deep()
-
-
-def _too_deep() -> InstanceError:
-    return InstanceError(f"is nested past the limit of {limits.MOST_JSON_DEPTH} levels of JSON")
-
-
 def _documents(text: str) -> Iterator[tuple[int, Any]]:
     end = 0
     while (start := _past_filler(text, end)) < len(text):
@@ -76,8 +61,6 @@ def _documents(text: str) -> Iterator[tuple[int, Any]]:
         except json.JSONDecodeError as error:
             cause = f"not valid JSON at column {error.colno} ({error.msg})"
             raise InstanceError(f"line {error.lineno}: {cause}") from None
-        except RecursionError:
-            raise _too_deep() from None
         yield start, value
 
 

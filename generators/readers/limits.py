@@ -10,6 +10,7 @@ MOST_DIGITS = 10_000
 MOST_EXPONENT = 10_000
 # One very fine decimal lengthens every other item when all are scaled to integers.
 MOST_SCALED_DIGITS = 2_000_000_000
+# So many are always read. Beyond that, Python's own limit on recursion decides.
 MOST_JSON_DEPTH = 64
 _BLOCK = 2**24
 _SEPARATORS_AS_SPACES = bytes.maketrans(b",;|", b"   ")

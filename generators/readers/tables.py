@@ -195,7 +195,7 @@ def _currency_column(names: list[str], sampled: list[list[str]], roles: _Roles) 
         found = _distinct(sampled[index])
         known = sum(map(currencies.is_currency, found))
         is_named = currencies.COLUMN_NAME.search(plain_name(names[index]))
-        return bool(is_named) or known > 1 or known == len(found) == 1
+        return bool(is_named) or 2 * known > len(found)
 
     if any(map(currencies.is_currency, re.findall(r"[A-Z]+|\W", names[roles.amounts]))):
         return None

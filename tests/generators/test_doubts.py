@@ -11,7 +11,7 @@ ITEMS = [23, 41, 17, 58, 36]
 COLUMN, ROW = "23\n41\n17\n58\n36\n", "23 41 17 58 36\n"
 
 
-@pytest.mark.parametrize("head", ["5\n90\n", "90\n5\n", "90 5\n", "90 5 2\n", "5\n90\n81\n"])
+@pytest.mark.parametrize("head", ["5\n90\n", "90\n5\n", "90 5\n", "90 5 2\n"])
 @pytest.mark.parametrize("body", [COLUMN, ROW, ROW.replace(" ", ", ")], ids=short_id)
 def test_a_count_and_a_target_are_not_taken_for_items(read, head, body):
     lines = head.count("\n")
@@ -27,6 +27,7 @@ def test_a_count_and_a_target_are_not_taken_for_items(read, head, body):
         "90\n" + ROW,
         "5 90 " + ROW,
         "5\n30\n" + COLUMN,
+        "5\n90\n81\n" + COLUMN,
         "90 7 2\n" + COLUMN,
         "My numbers\n5\n" + COLUMN,
         "90\n23,a\n41,b\n17,c\n",
@@ -65,6 +66,10 @@ def test_amounts_that_were_converted_can_be_added(read):
     content = "Amount,Currency,Amount (EUR),Charged\n120,EUR,120,120\n80,USD,70,70\n"
     assert amounts_of(read(content, column="Amount (EUR)")) == [120, 70]
     assert amounts_of(read(content, column="Charged", label="Currency")) == [120, 70]
+
+
+def test_names_that_happen_to_be_currency_codes_stay_names(read):
+    assert read("PHP,5\nCAD,7\nGo,9\nRust,2\n").labels == ["PHP", "CAD", "Go", "Rust"]
 
 
 def test_a_unit_that_changes_far_down_still_counts(read):

@@ -216,6 +216,7 @@ def test_doubt_stops_the_reader_and_the_flag_it_names_settles_it(
         ("[" + "[]," * 70 + '"' + '\\"' * 200_000, "Unterminated string"),
         (json.dumps([{f"k{i}": i} for i in range(200)]), "too few names in common"),
         ("a," * 20_000 + "amount\n" + "1,2\n" * 2, "line 1: has more than the limit of 16,384"),
+        ('{"a":' * 5000 + "1" + "}" * 5000, "limit of 64 levels"),
         ("[" * 100_000, "limit of 64 levels"),
         ("1e999999999\n", "line 1: the exponent is past the limit"),
         ("7\n" + "9" * 10_001, "line 2: .* limit of 10,000 digits"),
