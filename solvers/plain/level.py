@@ -7,14 +7,11 @@ from solvers.kernels.sumsets import runs
 from solvers.kernels.sumsets.batch import in_node_order, sumsets_within
 from solvers.kernels.sumsets.choice import Adder
 from solvers.kernels.sumsets.runs import Sets
-from solvers.limits import fits_in_memory, in_units, memory_limit
+from solvers.limits import fits_in_memory, in_units, memory_limit, require_memory
 from solvers.plain.chain import ChainSearch
 from solvers.plain.record import Chain, Level, Run, SizeClass, Window
 
-# A run is two numbers. A level exists in four copies while it is joined, pooled and rounded.
-_BYTES_PER_RUN = 2 * 8 * 4
-# A Python integer takes about this many times the memory of an int64.
-_WIDE_FACTOR = 6
+_PYTHON_INTEGER_BYTES = 48
 
 
 def next_level(size_class: SizeClass, window: Window, run: Run) -> tuple[Level, Chain | None]:
@@ -53,30 +50,43 @@ def next_level(size_class: SizeClass, window: Window, run: Run) -> tuple[Level, 
         if size > bound:
             raise AssertionError(f"clmz-plain built a level of {size}, over its bound of {bound}")
         if size >= next_search or built == nodes:
-            batches = [Sets.joined(batches)]
+            batches = [_joined(batches)]
             chain = search.chain_in(_unions(batches[0], nodes // pools))
             next_search = min(2 * size, dense_size + 1)
-    sums = Sets.joined(batches)
+    sums = _joined(batches)
     return Level(nodes, sums, below.grid, below.error, size, search.span, bound), chain
 
 
 def sumsets(pairs: Sets, adder: Adder) -> Sets:
     """Lemma 5, the black box: the sumset of sets 2i and 2i + 1, for each i.
 
-    The size test of Lemma 20 refuses a sumset that would not fit in memory.
+    Where they might not fit in memory they are built one by one, under the size test of Lemma 20.
     """
     counts, tops = pairs.shapes[:, 0], pairs.shapes[:, 2]
     most_runs = np.minimum(counts[0::2] * counts[1::2], tops[0::2] + tops[1::2] + 1)
-    per_run = _BYTES_PER_RUN * (_WIDE_FACTOR if pairs.runs.dtype.hasobject else 1)
-    nodes, limit = np.arange(len(most_runs)), runs.NO_LIMIT
-    if not fits_in_memory(per_run * int(most_runs.sum())):
-        limit = memory_limit() // (per_run * len(nodes))
+    count, limit = len(most_runs), runs.NO_LIMIT
+    if not fits_in_memory(_bytes_per_run(pairs) * int(most_runs.sum())):
+        if count > 1:
+            halves = _pairs(pairs, 0, count // 2), _pairs(pairs, count // 2, count)
+            return _joined([sumsets(half, adder) for half in halves])
+        limit = memory_limit() // _bytes_per_run(pairs)
     no_cap = 2 * int(pairs.runs[pairs.offsets[1:] - 1, 1].max())
-    parts = sumsets_within(pairs, nodes, adder.predict(pairs, no_cap), no_cap, limit, adder)
-    if sum(len(built) for built, _ in parts) < len(nodes):
-        cause = f"a level of clmz-plain needs over the {in_units(memory_limit())} of memory left"
+    predicted = adder.predict(pairs, no_cap)
+    if not (parts := sumsets_within(pairs, np.arange(count), predicted, no_cap, limit, adder)):
+        cause = f"a sumset of clmz-plain needs over the {in_units(memory_limit())} of memory left"
         raise LimitError(f"{cause}; use a larger eps")
     return in_node_order(parts)
+
+
+def _joined(parts: list[Sets]) -> Sets:
+    needed = sum(len(part.runs) * _bytes_per_run(part) for part in parts)
+    require_memory(needed, "a level of clmz-plain", "use a larger eps")
+    return Sets.joined(parts)
+
+
+def _bytes_per_run(sets: Sets) -> int:
+    """Two numbers, in three copies as they are joined, pooled and rounded."""
+    return 2 * 3 * (_PYTHON_INTEGER_BYTES if sets.runs.dtype.hasobject else sets.runs.itemsize)
 
 
 def _pairs(children: Sets, start: int, stop: int) -> Sets:
