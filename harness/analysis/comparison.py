@@ -3,10 +3,11 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtri
 
 from harness.analysis.intervals import CONFIDENCE, Estimate, mean_of, student
 from harness.analysis.summaries import CASE
@@ -16,6 +17,9 @@ from harness.common.units import spell_power
 # Smaller changes than these are within what a machine does from one day to the next.
 LEAST_SECONDS = 1e-3
 LEAST_SHARE = 0.1
+# Two or three passes cannot show how far another may stray. Those of the reference run have a
+# standard deviation of about this, in log time.
+_LEAST_PASS_DEVIATION = 0.05
 _HEADINGS = [
     "Solver",
     "Series",
@@ -35,6 +39,14 @@ class Comparison:
     notes: list[str]
 
 
+class _Noise(NamedTuple):
+    """The variances of log time: between repeats, with its degrees of freedom, and of passes."""
+
+    variance: float
+    freedom: float
+    of_passes: float
+
+
 def compare(old: pd.DataFrame, new: pd.DataFrame, threshold: float) -> Comparison:
     """`threshold` is the ratio of times, such as 1.25, that a slowdown must surely exceed."""
     before, after = _cases(old), _cases(new)
@@ -46,14 +58,16 @@ def compare(old: pd.DataFrame, new: pd.DataFrame, threshold: float) -> Compariso
     # Every series and every size is a chance of a false alarm, so they share the risk.
     tests = timed.groupby(["solver", "series"]).ngroups + len(timed[_SIZE].drop_duplicates())
     confidence = 1 - (1 - CONFIDENCE) / max(tests, 1)
+    of_passes = max(_LEAST_PASS_DEVIATION**2, _pass_variance(old), _pass_variance(new))
     rows, regressions = [], list(_new_failures(cases, threshold))
     for (solver, series), group in timed.groupby(["solver", "series"]):
         name = f"{solver} on {series}"
-        slower = [*_slowdowns(name, group, threshold, confidence)]
+        noise = _noise(group, of_passes)
+        slower = [*_slowdowns(name, group, noise, threshold, confidence)]
         accuracy = _accuracy_change(group)
         worse = accuracy.low > LEAST_SHARE if accuracy.has_interval else accuracy.value >= 1
         regressions += slower + [f"{name}: uses {accuracy:+.2f} more of its allowance"] * worse
-        ratio = _log_ratio(group, _noise(group), CONFIDENCE).exp()
+        ratio = _log_ratio(group, noise, CONFIDENCE).exp()
         drift = math.exp(group.drift.mean())
         is_faster = ratio.high < min(drift / threshold, threshold**-0.5)
         time = "slower" if slower else "faster" if is_faster else ""
@@ -120,31 +134,53 @@ def _new_failures(cases: pd.DataFrame, threshold: float) -> Iterator[str]:
             yield f"{solver} on {series}: now {what} in {len(group):,} cases, such as {example}"
 
 
-def _noise(cases: pd.DataFrame) -> tuple[float, float]:
-    """The variance of log time between repeats, pooled, and its degrees of freedom."""
+def _pass_variance(runs: pd.DataFrame) -> float:
+    """How much whole passes differ in log time, beyond what the noise of their runs explains.
+
+    A pass makes one repeat of every case, so more cases do not average its slow spell away.
+    """
+    timed = runs[runs.seconds > 0].assign(log=lambda rows: np.log(rows.seconds))
+    timed = timed[timed.duplicated(CASE, keep=False)]
+    cases = timed.groupby(CASE)
+    residuals = timed.log - cases.log.transform("mean")
+    passes = residuals.groupby(timed.repeat).agg(["mean", "size"])
+    freedom = len(timed) - cases.ngroups - (len(passes) - 1)
+    if len(passes) < 2 or freedom < 1:
+        return 0
+    between = float(passes["size"] @ passes["mean"] ** 2)
+    within = (float(residuals @ residuals) - between) / freedom
+    return (between / (len(passes) - 1) - within) / float(passes["size"].mean())
+
+
+def _noise(cases: pd.DataFrame, of_passes: float) -> _Noise:
     freedoms = np.concatenate([cases.repeats_old, cases.repeats]) - 1
     variances = np.nan_to_num(np.concatenate([cases.variance_old, cases.variance]))
-    return float(freedoms @ variances) / max(freedoms.sum(), 1), float(freedoms.sum())
+    pooled = float(freedoms @ variances) / max(freedoms.sum(), 1)
+    return _Noise(pooled, float(freedoms.sum()), of_passes)
 
 
-def _log_ratio(cases: pd.DataFrame, noise: tuple[float, float], confidence: float) -> Estimate:
+def _log_ratio(cases: pd.DataFrame, noise: _Noise, confidence: float) -> Estimate:
     """From repeats where there are some, and otherwise from how the cases differ.
 
     One case measured once gives no interval, so its time is never a regression.
     """
     changes = cases.log - cases.log_old
-    variance, freedom = noise
-    if not freedom:
-        return mean_of(changes, confidence)
-    weight = float((1 / cases.repeats + 1 / cases.repeats_old).sum()) / len(cases) ** 2
-    return student(float(changes.mean()), variance * weight, freedom, confidence)
+    weight = float((1 / cases.repeats + 1 / cases.repeats_old).mean())
+    if noise.freedom:
+        variance = noise.variance * weight / len(cases)
+        own = student(float(changes.mean()), variance, noise.freedom, confidence)
+    else:
+        own = mean_of(changes, confidence)
+    # All series share their passes, so this risk is taken once, whatever the number of tests.
+    shared = float(ndtri((1 + CONFIDENCE) / 2)) * math.sqrt(noise.of_passes * weight)
+    margin = math.hypot(own.high - own.value, shared)
+    return Estimate(own.value, own.value - margin, own.value + margin)
 
 
 def _slowdowns(
-    name: str, cases: pd.DataFrame, threshold: float, confidence: float
+    name: str, cases: pd.DataFrame, noise: _Noise, threshold: float, confidence: float
 ) -> Iterator[str]:
     """The series as a whole, or else its sizes one by one."""
-    noise = _noise(cases)
 
     def slowdown(part: pd.DataFrame) -> Estimate | None:
         # A slower machine raises the bar. A faster one lowers it only so far, since not every

@@ -1,3 +1,6 @@
+import itertools
+import re
+
 import numpy as np
 import pytest
 
@@ -51,6 +54,22 @@ def test_a_machine_that_drifts_neither_makes_nor_hides_a_regression(factor, drif
     old = noisy(0, repeats=9, yardstick_seconds=1e-4)
     new = noisy(0, lambda x: factor, repeats=9, yardstick_seconds=1e-4 * drift)
     assert bool(regressions(old, new)) == is_regression
+
+
+@pytest.mark.parametrize("deviation", [0.05, 0.2])
+def test_passes_that_drift_seldom_make_a_difference_significant(deviation):
+    def drifting(rng):
+        passes = itertools.cycle(rng.lognormal(0, deviation, 4))
+        return made_up_frame(
+            made_up_rows("a", lambda x: x**0.5 * next(passes) * rng.lognormal(0, 0.02), repeats=4)
+        )
+
+    rng, significant = np.random.default_rng(0), 0
+    for _ in range(12):
+        ratio = compare(drifting(rng), drifting(rng), 1.25).table["Time, new/old"][0]
+        _, low, high = map(float, re.findall(r"[\d.]+", ratio))
+        significant += not low <= 1 <= high
+    assert significant <= 1
 
 
 def test_only_a_solver_that_computes_gets_a_yardstick(lab):
