@@ -68,6 +68,23 @@ def subset_sums(items: Integers, target: int) -> Integers:
     return sums
 
 
+def listed_sums(items: list[int], top: int) -> Integers:
+    """Every subset sum up to `top`, ascending and once each: for few items, or a small `top`."""
+    items = sorted(item for item in items if 0 < item <= top)
+    if top >> len(items) >= 64:
+        return np.unique(subset_sums(np.array(items, object if top >> 61 else np.int64), top))
+    bits, reach = np.zeros(top // 64 + 2, "<u8"), 0
+    bits[0] = 1
+    for item in items:
+        words, shift = divmod(item, 64)
+        old = bits[: min(reach, top - item) // 64 + 1]
+        low, high = old << np.uint64(shift), old >> np.uint64(64 - shift) if shift else 0
+        bits[words : words + len(old)] |= low
+        bits[words + 1 : words + 1 + len(old)] |= np.asarray(high, np.uint64)
+        reach += item
+    return np.flatnonzero(np.unpackbits(bits.view(np.uint8), count=top + 1, bitorder="little"))
+
+
 def by_clusters(items: Integers, target: int, gap: int) -> int | None:
     """OPT, if the target lies between two clusters of subset sums and there are few of those.
 

@@ -1,4 +1,4 @@
-"""Cases and measurements for the parts of `clmz` that `solve` at its defaults hardly shows."""
+"""Cases and measurements for the parts of the paper's scheme that common cases hardly reach."""
 
 import dataclasses
 from collections import Counter
@@ -7,18 +7,13 @@ from functools import partial
 from random import Random
 from typing import Any
 
-import numpy as np
-
 from harness.execution.worker.protocol import Limits
-from harness.paper import probes
-from harness.verify import small
-from harness.verify.cases import Case, log_uniform, random_seed, some_sum, two_digits
-from harness.verify.kinds import KINDS, NEEDLES, Checks, Kind, MissRate, Probe
+from harness.paper import all_sums, probes
+from harness.verify.cases import Case, log_uniform, two_digits
+from harness.verify.kinds import KINDS, NEEDLES, Checks, Kind, MissRate
 from harness.verify.needles import one_handful, one_in_a_crowd
 from harness.verify.pool import MEMORY_LIMIT, Pool, Subject
 from harness.verify.shape_cases import shape_case
-from solvers.errors import InvalidAnswerError
-from solvers.indices import checked_positions
 
 # The kinds that risk a miss, each with its name in the results and its failure probability.
 _RISKS = {"risky": ("whole runs", 0.9), "risky-capped": ("whole runs with capped groups", 0.1)}
@@ -38,29 +33,21 @@ _SWITCHES: tuple[dict[str, Any], ...] = (
     {"sparse_sumset": False},
     {"threads": 2},
 )
-
-
-def sums_batch(seed: int, index: int) -> list[Case]:
-    """Cases whose subset sums can all be listed: few items, or many with a small target."""
-    rng = Random(f"sums {seed} {index}")
-    cases = [small.random_case(rng) for _ in range(6)]
-    cases = [case for case in cases if len(case.items) <= 14] + [_crowded(rng), _crowded(rng)]
-    return [
-        dataclasses.replace(
-            case, target=case.capacity, options=rng.choice(({}, {"colour_coding": "always"}))
-        )
-        for case in cases
-    ]
-
-
-def _crowded(rng: Random) -> Case:
-    step, noise, octaves = rng.choice((1, 40)), rng.randint(0, 1), rng.choice((1, 1, 6))
-    items = [
-        (rng.randint(200, 400) >> rng.randrange(octaves)) // step * step + rng.randint(0, noise)
-        for _ in range(rng.randint(20, 120))
-    ]
-    target = rng.choice((some_sum(rng, items), sum(items[: rng.randint(2, 8)])))
-    return Case("crowded", items, target, two_digits(log_uniform(rng, 3e-4, 0.3)), random_seed(rng))
+# One shortcut stands in for another, so each is also met alone.
+_SHORTCUT_SWITCHES: tuple[dict[str, Any], ...] = (
+    {},
+    {"selection": False},
+    {"repeatable_items": False},
+    {"selection": False, "repeatable_items": False},
+)
+_PLAIN_SWITCHES: tuple[dict[str, Any], ...] = (
+    {},
+    {},
+    {"colour_coding": False},
+    {"colour_coding": "always"},
+    {"dense_stop": False},
+    {"sparse_sumset": False},
+)
 
 
 def coloured_batch(options: Mapping[str, float], seed: int, index: int) -> list[Case]:
@@ -112,43 +99,6 @@ def hard_batch(seed: int, index: int) -> list[Case]:
     return [dataclasses.replace(case, options=rng.choice(({}, {}, {"colour_coding": False})))]
 
 
-def definition_3_fault(case: Case, values: list[int], subsets: dict[int, list[int]]) -> str:
-    """Hold approximate sums to the paper's Definition 3, against the list of all subset sums."""
-    error = int(case.exact_eps * case.capacity)
-    dtype = object if case.capacity >= 2**61 else case.instance.items.dtype
-    sums = np.zeros(1, dtype=dtype)
-    ceiling = min(max(case.capacity, *values) + error, sum(case.items))
-    for item in case.items:
-        sums = np.sort(np.concatenate([sums, sums[sums <= ceiling - item] + item]), kind="stable")
-        sums = sums[np.concatenate([[True], sums[1:] != sums[:-1]])]
-    if values != sorted(set(values)):
-        return "the approximate sums do not ascend"
-    approximate = np.array(values, dtype=dtype)
-    if lost := _far_from(sums[sums <= case.capacity], approximate, error):
-        return f"no approximate sum is within eps t of the subset sum {lost[0]}"
-    if invented := _far_from(approximate, sums, error):
-        return f"no subset sum is within eps t of the approximate sum {invented[0]}"
-    for value, subset in subsets.items():
-        try:
-            taken = checked_positions(subset, len(case.items))
-        except InvalidAnswerError as fault:
-            return f"what is recovered for {value} is not a subset: {fault}"
-        if abs(sum(case.items[index] for index in taken) - value) > error:
-            return f"what is recovered for {value} is not within eps t of it"
-    return ""
-
-
-def _far_from(points: Any, ascending: Any, error: int) -> list[int]:
-    nearest = np.minimum(np.searchsorted(ascending, points - error), len(ascending) - 1)
-    far: list[int] = points[abs(ascending[nearest] - points) > error].tolist()
-    return far
-
-
-def _replay_sums(case: Case) -> str:
-    settings = f"eps={case.eps}, seed={case.seed}, **{case.options}"
-    return f"solvers.approximate_subset_sums(i.items, {case.target}, {settings}).values"
-
-
 def miss_rates(
     pool: Pool, subject: Subject, seed: int, tallies: Mapping[str, Counter[str]]
 ) -> list[MissRate]:
@@ -173,18 +123,20 @@ def _risky(kind: str, batch: Callable[..., list[Case]], per_small: float) -> Kin
     return Kind(0.5, per_small, cases, 5, 2**27, allows_misses=True, is_sample=False)
 
 
-SUMS = Probe(
-    "sums",
-    probes.sums_and_subsets,
-    lambda case, found: definition_3_fault(case, *found),
-    lambda found: {},
-    _replay_sums,
-)
+def _all_sums(solver: str, switches: all_sums.Switches, most_cells: int) -> dict[str, Kind]:
+    few = partial(all_sums.few_items_batch, ({}, {"colour_coding": "always"}))
+    many, probe = partial(all_sums.lattice_batch, switches, most_cells), all_sums.probe_of(solver)
+    return {
+        "sums": Kind(1, 1 / 50, few, 2.5, probe=probe, column="definition_3"),
+        "lattice-sums": Kind(8, 1 / 200, many, 10, 2**29, probe=probe, column="lattice_sums"),
+    }
+
+
 _CLMZ = Checks(
     {
         # It plans for far more cells at such an eps than a few items go on to fill.
         "fine": dataclasses.replace(KINDS["fine"], table_bytes=MEMORY_LIMIT),
-        "sums": Kind(1.5, 1 / 50, sums_batch, patience=2.5, probe=SUMS, column="definition_3"),
+        **_all_sums("clmz", _SHORTCUT_SWITCHES, 10**5),
         "risky": _risky("risky", coloured_batch, 1 / 100),
         "kernels": Kind(
             2, 1 / 50, kernels_batch, 2.5, 2**26, column="forced_kernels", is_sample=False
@@ -200,4 +152,4 @@ _CLMZ = Checks(
     "colouring",
     miss_rates,
 )
-CHECKS = {"clmz": _CLMZ}
+CHECKS = {"clmz": _CLMZ, "clmz-plain": Checks(_all_sums("clmz-plain", _PLAIN_SWITCHES, 3000))}

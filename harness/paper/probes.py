@@ -1,22 +1,32 @@
-"""The calls into `clmz` that go beyond `solve`. They run in a worker."""
+"""The calls into `clmz` and `clmz-plain` that go beyond `solve`. They run in a worker."""
 
 from itertools import pairwise
 from random import Random
+from typing import NamedTuple
 
 import numpy as np
 
 import solvers
 from harness.execution.worker.protocol import Call
+from solvers.problem import Stats
 
 _RECOVERED = 6
 
 
-def sums_and_subsets(call: Call) -> tuple[list[int], dict[int, list[int]]]:
+class Sums(NamedTuple):
+    values: list[int]
+    subsets: dict[int, list[int]]
+    stats: Stats
+
+
+def sums_and_subsets(solver: str, call: Call) -> Sums:
     """Every approximate sum, and the subsets recovered for the last and for a few others."""
     items, target, eps, seed, options = call
-    sums = solvers.approximate_subset_sums(items, target, eps=eps, seed=seed, **options)
+    sums = solvers.approximate_subset_sums(
+        items, target, eps=eps, seed=seed, solver=solver, **options
+    )
     chosen = [*Random(seed).choices(sums.values, k=_RECOVERED - 1), sums.values[-1]]
-    return sums.values, {value: sums.recover(value) for value in set(chosen)}
+    return Sums(sums.values, {value: sums.recover(value) for value in set(chosen)}, sums.stats)
 
 
 def colouring_misses(call: Call) -> tuple[int, float, int]:

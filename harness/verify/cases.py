@@ -15,7 +15,10 @@ from harness.checking import oracles
 
 @dataclass(frozen=True, eq=False)
 class Case:
-    """No target means Partition. `optimum`, or else `bounds` on it, are given where proved."""
+    """No target means Partition. `optimum`, or else `bounds` on it, are given where proved.
+
+    The items are near multiples of `unit`, so their sums can be listed in such units.
+    """
 
     family: str
     items: list[int]
@@ -25,6 +28,7 @@ class Case:
     optimum: int | None = None
     options: Mapping[str, float | str] = field(default_factory=dict)
     bounds: tuple[int | None, int | None] = (None, None)
+    unit: int = 1
 
     @cached_property
     def capacity(self) -> int:

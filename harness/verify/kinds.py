@@ -14,6 +14,7 @@ from harness.verify.cases import Case
 from harness.verify.constructed import constructed_batch
 from harness.verify.corners import corner_batch
 from harness.verify.fine import fine_batch
+from harness.verify.gaps import gap_batch
 from harness.verify.needles import needle_batch
 from harness.verify.pool import Pool, Subject
 from harness.verify.shape_cases import shape_batch
@@ -97,6 +98,7 @@ KINDS = {
     "large": Kind(1.5, 1 / 500, functools.partial(constructed_batch, "large"), 5, 2**26),
     "fine": Kind(2, 1 / 200, fine_batch, 2.5, 2**27),
     "shapes": Kind(1.5, 1 / 200, shape_batch, 2.5, 2**26),
+    "gaps": Kind(3, 1 / 100, gap_batch, 2.5, 2**26),
     # The adversary's cases depend on earlier answers.
     "shortfall": Kind(2, 1 / 25, is_sample=False),
     "overshoot": Kind(2, 1 / 25, is_sample=False),

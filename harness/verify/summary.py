@@ -17,7 +17,7 @@ from harness.verify.reach import never_reached
 from harness.verify.replay import file_stem, solve_line
 from harness.verify.searches import UNANSWERED
 
-_SIZES = ("small", "medium", "large", "fine", "shapes")
+_SIZES = ("small", "medium", "large", "fine", "shapes", "gaps")
 # The columns of version 0.1.0 keep their places: this many sizes, and one kind of a solver's own.
 _FIRST_SIZES, _FIRST_OWN = 3, 1
 _OUTCOMES = (*VERDICTS, "error", *UNANSWERED, "skipped")

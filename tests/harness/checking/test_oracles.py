@@ -75,3 +75,12 @@ def test_clusters_give_the_optimum_or_nothing():
         assert found in (None, optimum(items.tolist(), target))
         decided += found is not None
     assert 100 < decided < 300
+
+
+@given(st.lists(st.sampled_from([0, 1, 63, 64, 65, 128, 700, 2**70]), max_size=9), st.data())
+def test_the_listed_sums_are_all_the_sums(items, data):
+    sums = {0}
+    for item in items:
+        sums |= {total + item for total in sums}
+    top = data.draw(st.sampled_from([0, 63, 64, 200, 1500, 2**71]))
+    assert oracles.listed_sums(items, top).tolist() == sorted(s for s in sums if s <= top)

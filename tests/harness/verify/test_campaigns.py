@@ -54,7 +54,7 @@ def _only_quick_cases(monkeypatch):
     """A fixed rule stands in for the pacing, which goes by the clock."""
 
     def admits(_, case, seconds):
-        is_for_bundled = case.family == "noisy-lattice" or any(case.bounds)
+        is_for_bundled = case.family in ("noisy-lattice", "gapped-lattice") or any(case.bounds)
         return is_for_bundled or len(case.items) < 3e4 * case.eps
 
     monkeypatch.setattr(Pace, "admits", admits)

@@ -9,14 +9,16 @@ import pytest
 import solvers
 from generators import write_instance
 from harness.checking.oracles import bracket, subset_sums
-from harness.execution.worker.protocol import Outcome
+from harness.execution.worker.protocol import Call, Outcome
 from harness.experiment.program import Load, Program
-from harness.paper.checks import KERNELS, SUMS, capped_batch, definition_3_fault, kernels_batch
+from harness.paper.all_sums import definition_3_fault
+from harness.paper.checks import CHECKS, KERNELS, capped_batch, kernels_batch
 from harness.verify import constructed, small
 from harness.verify.cases import Case
 from harness.verify.corners import corner_batch
 from harness.verify.findings import Finding, examine
 from harness.verify.fine import fine_batch
+from harness.verify.gaps import gap_batch
 from harness.verify.kinds import MissRate
 from harness.verify.needles import needle_batch, one_handful, one_in_a_crowd
 from harness.verify.pace import Pace
@@ -135,7 +137,7 @@ def test_small_cases_cover_the_edges_and_follow_from_the_seed():
     [
         ([0, 40, 60, 100], {60: [1], 100: [0, 1]}, ""),
         ([0, 40, 100], {}, "within eps t of the subset sum 70"),
-        ([0, 20, 40, 60, 100], {}, "within eps t of the approximate sum 20"),
+        ([0, 20, 40, 60, 100], {}, "within eps t above the approximate sum 20"),
         ([0, 60, 40, 100], {}, "do not ascend"),
         ([0, 40, 60, 100], {60: [0]}, "recovered for 60"),
         ([0, 40, 80, 100], {80: [0, 0]}, "recovered for 80"),
@@ -147,14 +149,52 @@ def test_each_half_of_definition_3_can_fail(values, subsets, complaint):
     assert bool(fault) == bool(complaint)
 
 
-def test_a_fault_in_the_approximate_sums_has_a_line_that_replays_it(tmp_path, capsys):
+@pytest.mark.parametrize("unit", [1, 2**20 + 1, 2**70 + 1])
+def test_one_lost_sum_among_many_items_shows_and_so_does_one_invented(unit):
+    items = [100 * unit + (place + 1) % 2 % unit for place in range(40)] + [1050 * unit]
+    case = Case("example", items, 2000 * unit, 0.01, 0, unit=unit)
+    values = sorted(unit * total for total in [*range(0, 2001, 100), *range(1050, 2000, 100)])
+    assert not definition_3_fault(case, values, {})
+    assert "no approximate sum" in definition_3_fault(case, values[:11] + values[12:], {})
+    assert "no subset sum" in definition_3_fault(case, sorted([*values, 950 * unit]), {})
+
+
+def test_a_fault_in_the_approximate_sums_has_a_line_that_replays_it(tmp_path, capsys, monkeypatch):
     case = Case("example", [40, 70], 100, 0.001, 5, options={"colour_coding": "always"})
     write_instance(case.instance, tmp_path / "it's.txt")
-    line = replay_line(
-        "clmz", Finding(case, SUMS, "violation", "sums", "", 0), tmp_path / "it's.txt"
-    )
+    probe = CHECKS["clmz-plain"].kinds["sums"].probe
+    line = replay_line("", Finding(case, probe, "violation", "sums", "", 0), tmp_path / "it's.txt")
     exec(shlex.split(line)[2])
-    assert capsys.readouterr().out == "[0, 40, 70]\n"
+    assert "keep to Definition 3" in capsys.readouterr().out
+    monkeypatch.setattr("solvers.tables.sums.ApproximateSums.values", [0, 70])
+    with pytest.raises(SystemExit, match=r"violation: .* subset sum 40"):
+        exec(shlex.split(line)[2])
+
+
+@pytest.mark.parametrize(
+    ("name", "parts"),
+    [
+        ("clmz", "dense_windows sweep_work"),
+        ("clmz-plain", "dense_windows lower_windows grouped_windows capped_windows merges"),
+    ],
+)
+def test_the_check_of_all_sums_reaches_the_hard_parts(name, parts):
+    kind, missing = CHECKS[name].kinds["lattice-sums"], set(parts.split())
+    for case in (case for index in range(20) for case in kind.batch(0, index) if missing):
+        found = kind.probe.call(Call(case.items, case.target, case.eps, case.seed, case.options))
+        assert not kind.probe.fault(case, found)
+        missing -= {counter for counter, count in found.stats.items() if count}
+    assert not missing
+
+
+def test_a_target_beside_a_gap_has_the_stated_optimum_and_no_other_sum_will_do():
+    cases = [case for index in range(6) for case in gap_batch(0, index)]
+    for case in cases:
+        assert bracket(instance_of(case.items, case.target)).opt_lower == case.optimum
+        if case.target == case.optimum:
+            runner_up = bracket(instance_of(case.items, case.target - 1)).opt_lower
+            assert runner_up < (1 - case.exact_eps) * case.target
+    assert {(c.target is None, c.target == c.optimum) for c in cases} >= {(0, 0), (0, 1), (1, 0)}
 
 
 def test_an_upper_bound_below_the_optimum_is_a_fault():
