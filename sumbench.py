@@ -7,6 +7,7 @@ from _sumbench_imports import lazy_names, refuse_hidden_packages
 if TYPE_CHECKING:
     from generators import generate, read_instances
     from harness.api import run, stress, verify
+    from harness.paper.explain import explain
     from harness.report.plot import plot
     from harness.report.size_table import table
     from harness.results.table import load_results
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "approximate_subset_sums",
+    "explain",
     "generate",
     "load_results",
     "plot",
@@ -30,6 +32,7 @@ __getattr__ = lazy_names(
     __name__,
     {
         "approximate_subset_sums": "solvers",
+        "explain": "harness.paper.explain",
         "generate": "generators",
         "load_results": "harness.results.table",
         "plot": "harness.report.plot",

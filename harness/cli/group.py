@@ -17,6 +17,7 @@ SUMMARIES = {
     "verify": "Hunt for instances on which a solver breaks its guarantee.",
     "stress": "Search for the inputs on which a solver is slowest.",
     "solve": "Solve the instances in a file.",
+    "explain": "Watch the paper's algorithm run on a file.",
     "report": "Redraw the report of a result folder.",
     "plot": "Draw a figure for a paper from a result folder.",
     "table": "Write a table for a paper from a result folder.",

@@ -155,7 +155,7 @@ def command(
     if is_auto and MAX_SECONDS < time_limit < math.inf:
         options = {"max_seconds": time_limit} | options
     if out is not None:
-        _check_destination(out, file)
+        check_destination(out, file)
     loading = loaded_solver(solver, experiment, options, watch.should_stop, time_limit)
     caller = context.with_resource(loading)
     if caller.load().returns == "total" and (out or closest or fewest):
@@ -176,7 +176,7 @@ def command(
             solution_output.write_assignment(solved, out)
 
 
-def _check_destination(out: Path, file: str) -> None:
+def check_destination(out: Path, file: str) -> None:
     """Say so before the work, not after it."""
     from harness.results.folder import check_not_stored
 

@@ -9,6 +9,7 @@ import numpy as np
 from solvers.kernels.sumsets.choice import Adder
 from solvers.kernels.sumsets.runs import HUGE, Runs, Sets
 from solvers.problem import Int64Array, IntegerArray, Stats
+from solvers.tables.sums import ApproximateSums
 
 ColourCoding = bool | Literal["always"]
 
@@ -34,7 +35,7 @@ class Level:
 
     `size` counts the elements of the sumsets, before they were capped and rounded. None was above
     `span`, and `bound` is what the proof allows for the size. A dense level is neither capped nor
-    rounded, and may have sets for only its first nodes.
+    rounded, and may have sets for only its first nodes. A recovery leaves each node's `taken`.
     """
 
     nodes: int
@@ -44,6 +45,7 @@ class Level:
     size: int = 0
     span: int = 0
     bound: int = 0
+    taken: IntegerArray | None = None
 
 
 @dataclass(frozen=True)
@@ -65,13 +67,18 @@ class Chain:
 
 @dataclass
 class Window:
-    """The tree for sums up to `top`, from its leaves. No such sum has over `depth` items."""
+    """The tree for sums up to `top`, from its leaves. No such sum has over `depth` items.
+
+    A recovery from a chain leaves the value that it was `asked` for, and the items that `carried`.
+    """
 
     top: int
     depth: int
     layout: Layout
     levels: list[Level] = field(default_factory=list)
     chain: Chain | None = None
+    asked: int = 0
+    carried: Int64Array | None = None
 
     @property
     def low(self) -> int:
@@ -115,6 +122,9 @@ class Run:
     failure_probability: float
     classes: list[SizeClass] = field(default_factory=list)
     merges: list[Merge] = field(default_factory=list)
+    merge_widths: list[int] = field(default_factory=list)
+    tiny_width: int = 0
+    sums: ApproximateSums | None = None
 
     @property
     def windows(self) -> list[Window]:

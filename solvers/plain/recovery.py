@@ -30,6 +30,7 @@ def window_table(size_class: SizeClass, window: Window) -> Table:
         count = int(prefixes.searchsorted(max(0, value - chain.end * last.grid)))
         parts = chain_parts(chain, -((int(prefixes[count]) - value) // last.grid))
         inside = _items_behind(window, _in_nodes(last, len(pools), chain.members, parts))
+        window.asked, window.carried = value, outside[:count]
         return size_class.positions[np.append(outside[:count], inside)]
 
     return interval_table(window.low, window.top, size_class.width, carried_subset)
@@ -68,7 +69,8 @@ def _in_nodes(level: Level, pools: int, members: Int64Array, parts: list[int]) -
 
 def _items_behind(window: Window, values: IntegerArray) -> Int64Array:
     """Observation 24, level by level: from a value in each node of the last level to items."""
+    window.levels[-1].taken = values
     for level, below in zip(window.levels[:0:-1], window.levels[-2::-1], strict=True):
         factor = level.grid // below.grid
-        values = split_sums(below.sets, values * factor, factor - 1)
+        below.taken = values = split_sums(below.sets, values * factor, factor - 1)
     return window.layout.leaves[np.flatnonzero(values)]

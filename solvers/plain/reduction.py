@@ -24,14 +24,16 @@ def subset_sum_tables(items: IntegerArray, top: int, width: int, run: Run) -> li
     """
     tiny, large = split_off_tiny(items, width)
     tables = [tiny_table(items, tiny, top)] if len(tiny) else []
-    width -= sum(table.width for table in tables)
+    run.tiny_width = sum(table.width for table in tables)
+    width -= run.tiny_width
     # Merging from the lightest class up keeps the early merges short.
     classes = sorted(size_classes(items, large), key=lambda positions: items[positions].sum())
     totals = [int(items[positions].sum()) for positions in classes]
     so_far = list(accumulate(totals, initial=int(items[tiny].sum())))
     merge_spans = [min(total, top) for total in so_far[1 if tables else 2 :]]
     for_merges = width // 4 if merge_spans else 0
-    roundings = iter(shares(for_merges, merge_spans))
+    run.merge_widths = shares(for_merges, merge_spans)
+    roundings = iter(run.merge_widths)
     widths = shares(width - for_merges, [min(total, top) for total in totals])
 
     for positions, share in zip(classes, widths, strict=True):

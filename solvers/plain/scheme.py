@@ -63,7 +63,7 @@ def _approximate(
     top = min(target, int(items.sum()))
     scheme = functools.partial(subset_sum_tables, run=run)
     tables = scaled_tables(scheme, items, top, min(width, top)) if top else [EMPTY_SUM]
-    sums = ApproximateSums(tables, width, run.stats(), positions)
+    run.sums = sums = ApproximateSums(tables, width, run.stats(), positions)
     if sums.width > width:
         raise AssertionError(f"clmz-plain spent a width of {sums.width} out of {width}")
     return sums
