@@ -152,6 +152,7 @@ class Run:
             "level_elements": sum(level.size for level in built),
             "level_spans": sum(level.span + 1 for level in built),
             "sumset_work": self.adder.work.total(),
+            "fft_length": self.adder.fft_length,
         }
         share = max((level.size / level.bound for level in levels), default=0.0)
         return {name: min(count, HUGE) for name, count in counts.items()} | {"bound_share": share}
