@@ -13,10 +13,9 @@ _AS_FOR_SOLVE = (
     *("target", "partition", "seed", "options", "format", "column", "label", "sheet", "header"),
     *("last_row", "positive", "decimal", "encoding"),
 )
-_SOLVE_OPTIONS = {option.name: option for option in solve.command.params}
 
 
-@click.command("explain", params=[_SOLVE_OPTIONS[name] for name in _AS_FOR_SOLVE])
+@click.command("explain")
 @click.argument("file")
 @click.option(
     "--eps",
@@ -79,3 +78,6 @@ def command(
     click.echo(narrated(trace, spell))
     if out is not None:
         figure.drawn(trace, spell, out)
+
+
+command.params += [option for option in solve.command.params if option.name in _AS_FOR_SOLVE]

@@ -17,7 +17,7 @@ LEFT, RIGHT, BOTTOM, TOP = 196, 842, 30, 412
 BOX_BELOW, BOX_ABOVE, LABEL = 11, 27, 18
 GREY = "0.35"
 _WIDTH, _HEIGHT, _MARGIN = 864, 486, 16
-_TITLE, _TYPE, _SMALL, _SPACE = 18, 13, 12, 6
+_TITLE, _TYPE, _SMALL, _SPACE, _LEGEND_KEY = 18, 13, 12, 6, 32
 
 Weight = Literal["normal", "bold"]
 
@@ -47,7 +47,12 @@ class Slide:
         for place, line in enumerate(lines):
             self._fitted(_HEIGHT - 42 - 17 * place, line, _TYPE, room, GREY)
         if self.legend:
-            look: Any = {"fontsize": _SMALL, "handlelength": 1, "handletextpad": 0.4}
+            length = sum(length_of(name) + _LEGEND_KEY for name in self.legend)
+            look: Any = {
+                "fontsize": _SMALL * min(1, room / length),
+                "handlelength": 1,
+                "handletextpad": 0.4,
+            }
             look |= {"columnspacing": 1.2, "borderaxespad": 0.2, "ncols": len(self.legend)}
             self.figure.legend(self.legend.values(), self.legend, loc="lower center", **look)
         return self.figure

@@ -23,6 +23,8 @@ from solvers.kernels.sumsets.runs import Runs
 
 BOXES = ("#eef1f7", "#f7f1e1")
 _MOST_NODES, _MOST_PIECES = 32, 200
+# With fewer grid values on a line, density would make each look like a range.
+_FEWEST_CELLS = 100
 
 
 class TreeRows:
@@ -84,6 +86,10 @@ class TreeRows:
             lines.append(self._slide.line(y, 0, high, left + inset, left + slot - inset))
             group = node * groups // level.nodes if level.nodes >= groups else 0
             self._slide.box(*_box(lines[-1], level), y, BOXES[group % 2])
+            if group:
+                self._slide.legend["each tint: a group"] = Patch(
+                    facecolor=BOXES[1], edgecolor=FAINT
+                )
         sets = [level.packed[node] for node in range(len(level.packed))]
         as_marks = all(map(lines[0].has_room_for, sets))
         for line, packed in zip(lines, sets, strict=False):
@@ -97,7 +103,9 @@ class TreeRows:
     def _overlaid(self, level: Level, pieces: list[Piece], line: NumberLine) -> None:
         """A level of too many nodes to draw apart."""
         line.rule()
-        self._sums(line, level.packed.runs, level.grid, as_marks=False)
+        as_marks = line.high // level.grid < _FEWEST_CELLS
+        packed = runs.union([level.packed.runs]) if as_marks else level.packed.runs
+        self._sums(line, packed, level.grid, as_marks)
         for piece in pieces[-_MOST_PIECES:]:
             self._piece(line, piece)
         way_back(self._slide, line, [taken for taken in level.taken if taken], 7)

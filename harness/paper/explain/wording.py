@@ -64,7 +64,7 @@ def units(trace: Trace, spell: Spell) -> list[str]:
     """How the amounts shown differ from the caller's."""
     notes = [] if spell(1) == "1" else [f"Amounts count in units of {clipped(spell(1))}."]
     if trace.least:
-        notes.append("Negative items count by their size.")
+        notes.append("Negative items count by their size, and raise the target.")
     return notes
 
 
@@ -72,5 +72,9 @@ def why_no_tree(trace: Trace) -> str:
     if not trace.parts:
         return "All the items that are within the target fit together, so the scheme did not run."
     if not trace.classes:
-        return "Every item is tiny, so no tree was built. A smaller eps would show one."
-    return "No tree was built: in each size class, single items and their complements are enough."
+        return "Every item is tiny, so no tree was built." + " Try a smaller eps." * (
+            trace.spent > 0
+        )
+    return (
+        "No tree was built. That takes about four items within a factor of two, of which two fit."
+    )

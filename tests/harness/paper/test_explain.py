@@ -126,7 +126,7 @@ def test_the_record_is_true_and_the_answer_is_that_of_solve():
         ([0, 4, 5, 99], 10, "zero or above the target: 2 items"),
         ([Decimal("1.10"), -0.45, 2.5, 0.7], 2, "in units of 0.01"),
         ([Fraction(1, 3), Fraction(1, 2), 1], 1, "in units of 1/6"),
-        ([60, 70, 80], 100, "single items"),
+        ([60, 70, 80], 100, "from single items"),
         (uniform(9, 10**5000, 2 * 10**5000), None, "Scaling rounds"),
     ],
 )
