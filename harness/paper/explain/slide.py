@@ -18,6 +18,8 @@ BOX_BELOW, BOX_ABOVE, LABEL = 11, 27, 18
 GREY = "0.35"
 _WIDTH, _HEIGHT, _MARGIN = 864, 486, 16
 _TITLE, _TYPE, _SMALL, _SPACE, _LEGEND_KEY = 18, 13, 12, 6, 32
+# On a screen, letters are fitted to whole pixels, which can lengthen a line by this much.
+_PIXEL_ROUNDING = 1.05
 
 Weight = Literal["normal", "bold"]
 
@@ -91,7 +93,7 @@ class Slide:
         self, y: float, text: str, size: float, room: float, colour: str, weight: Weight = "normal"
     ) -> None:
         """At the left margin, in smaller type if it would be too long."""
-        size *= min(1, room / length_of(text, size, weight))
+        size *= min(1, room / (_PIXEL_ROUNDING * length_of(text, size, weight)))
         self.axes.text(_MARGIN, y, text, size=size, va="center", color=colour, weight=weight)
 
 

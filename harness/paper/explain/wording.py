@@ -64,7 +64,11 @@ def units(trace: Trace, spell: Spell) -> list[str]:
     """How the amounts shown differ from the caller's."""
     notes = [] if spell(1) == "1" else [f"Amounts count in units of {clipped(spell(1))}."]
     if trace.least:
-        notes.append("Negative items count by their size, and raise the target.")
+        notes.append(
+            "Negative items count by their size"
+            + ", and raise the target" * (not trace.partition)
+            + "."
+        )
     return notes
 
 

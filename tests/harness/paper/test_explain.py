@@ -174,6 +174,7 @@ FIGURES = {
     "classes": ([3, 5, -2, *uniform(20, 30, 600)], None, 0.01),
     "large": (uniform(5000, 1, 10**9), None, None),
     "wide": (uniform(40, 10**400, 2 * 10**400), None, 1e-4),
+    "long heading": ([-(10**30), *uniform(20, 10**30, 2 * 10**30), 0.25], 10**31, 0.03),
     "no tree": ([1, 2], 5, None),
 }
 
