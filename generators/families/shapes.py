@@ -71,9 +71,9 @@ def shape(
 
     widest = min(_WIDEST_STEP, _TOTAL_LIMIT // (int(multiples.sum()) + 2 * n + points))
     q = int(rng.integers(widest // 2, widest)) + 1 if widest > 1 else 1
-    extras = (_noise(rng.random(n), multiples, heavy, offsets) * (min(noise, depth) * q / depth)).astype(
-        np.int64
-    )
+    extras = (
+        _noise(rng.random(n), multiples, heavy, offsets) * (min(noise, depth) * q / depth)
+    ).astype(np.int64)
     strays = handful(rng, n, outliers)
     extras[strays] += q // FINE_STEPS_IN_A_STEP if fine else rng.integers(0, q, len(strays))
 

@@ -3,8 +3,7 @@
 import math
 import textwrap
 from collections import Counter
-from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import pandas as pd
 
@@ -20,46 +19,44 @@ from harness.results.table import STAT_PREFIX, STATUSES, VERDICTS
 from solvers.counters import TOTAL_ONLY
 from solvers.registry import BUNDLED
 
-_MOST_RACES = 3
+MOST_LINES, _MOST_RACES = 25, 3
 _OUTCOMES = (*VERDICTS, *STATUSES[1:])
 
 
 @dataclass(frozen=True)
 class Answer:
-    """`tables` names those of the report that hold the rest of the evidence."""
+    """`tables` names those of the report that hold the rest. Only the page shows `details`."""
 
     question: str
     verdict: str
     evidence: list[str]
     tables: tuple[str, ...] = ()
+    details: list[str] = field(default_factory=list)
 
 
-def three_answers(
-    runs: pd.DataFrame,
-    panels: list[Panel],
-    campaign: pd.DataFrame,
-    remarks: Mapping[str, str] | None = None,
-) -> list[Answer]:
-    """`remarks` are more sentences for the comparison, by the name of the table behind each."""
-    scaling, comparison = _scaling(runs, panels), _comparison(runs, panels, remarks or {})
-    return [scaling, _guarantees(runs, campaign), comparison]
+def three_answers(runs: pd.DataFrame, panels: list[Panel], campaign: pd.DataFrame) -> list[Answer]:
+    return [_scaling(runs, panels), _guarantees(runs, campaign), _comparison(runs, panels)]
 
 
-def as_text(answers: list[Answer], width: int = 100) -> str:
-    margin = max(len(answer.question) for answer in answers) + 2
-    lines = ["-" * width]
-    for answer in answers:
-        files = " and ".join(f"tables/{name}.csv" for name in answer.tables)
-        sentences = [answer.verdict, *answer.evidence, *([f"More in {files}"] if files else [])]
-        for number, sentence in enumerate(sentences):
-            start = "  " if number else answer.question.ljust(margin)
-            text = printable(sentence)
-            indent = " " * (4 if number else margin)
-            lines += textwrap.wrap(
-                text, width, initial_indent=start, subsequent_indent=indent, break_on_hyphens=False
-            )
-        lines.append("-" * width)
-    return "\n".join(lines)
+def as_text(answers: list[Answer], preface: str = "", width: int = 100) -> str:
+    """Each question, its verdict and its evidence. The longest evidence gives way to the limit."""
+
+    def wrapped(text: str, start: str = "", indent: str = "") -> list[str]:
+        margins = {"initial_indent": start, "subsequent_indent": indent}
+        return textwrap.wrap(printable(text), width, break_on_hyphens=False, **margins)  # type: ignore[arg-type]
+
+    heads = [wrapped(f"{answer.question} {answer.verdict}", "", "  ") for answer in answers]
+    evidence = [[wrapped(line, "  - ", "    ") for line in one.evidence] for one in answers]
+
+    def lines() -> list[str]:
+        found = wrapped(preface)
+        for head, own in zip(heads, evidence, strict=True):
+            found += [""] * bool(found) + head + [line for sentence in own for line in sentence]
+        return found
+
+    while len(lines()) > MOST_LINES and any(evidence):
+        max(evidence, key=len).pop()
+    return "\n".join(lines())
 
 
 def _scaling(runs: pd.DataFrame, panels: list[Panel]) -> Answer:
@@ -101,13 +98,17 @@ def _guarantees(runs: pd.DataFrame, campaign: pd.DataFrame) -> Answer:
         verdict = "Unknown: no answer could be decided."
     if unseen := _without_subsets(runs, campaign):
         verdict += f" Only a total was checked, and no subset, for {', '.join(unseen)}."
-    evidence = [
+    evidence = [*(_record(runs[runs.solver == name]) for name in _own(runs)), *_counted(tallies)]
+    details = [*_counted({"Solvers that promise nothing": free}), *_failure_bounds(runs)]
+    return Answer("Did the guarantees hold?", verdict, evidence, details=details)
+
+
+def _counted(tallies: dict[str, Counter[str]]) -> list[str]:
+    return [
         f"{name}: " + ", ".join(f"{tally[w]:,} {w}" for w in _OUTCOMES if tally[w] or w in VERDICTS)
-        for name, tally in (tallies | {"Solvers that promise nothing": free}).items()
+        for name, tally in tallies.items()
         if tally.total()
     ]
-    evidence = [*(_record(runs[runs.solver == name]) for name in _own(runs)), *evidence]
-    return Answer("Did the guarantees hold?", verdict, evidence + _failure_bounds(runs))
 
 
 def _without_subsets(runs: pd.DataFrame, campaign: pd.DataFrame) -> list[str]:
@@ -170,7 +171,7 @@ def noise_answer(runs: pd.DataFrame, spreads: pd.DataFrame) -> Answer:
             f" The times of {solver} are by its own clock{share}; its whole calls typically took"
             f" {spell_power(ratios.median())} times as long."
         )
-    return Answer("How noisy were the timings?", verdict, evidence)
+    return Answer("How noisy were the timings?", verdict, [], details=evidence)
 
 
 def _failure_bounds(runs: pd.DataFrame) -> list[str]:
@@ -191,7 +192,7 @@ def _failure_bounds(runs: pd.DataFrame) -> list[str]:
     return lines
 
 
-def _comparison(runs: pd.DataFrame, panels: list[Panel], remarks: Mapping[str, str]) -> Answer:
+def _comparison(runs: pd.DataFrame, panels: list[Panel]) -> Answer:
     question = "How do the schemes compare?"
     if not (races := races_of(panels)):
         return Answer(question, "No two solvers finished the same instances.", [])
@@ -201,5 +202,4 @@ def _comparison(runs: pd.DataFrame, panels: list[Panel], remarks: Mapping[str, s
     if len(races) == 1:
         overall = f"The fastest at the largest shared size is {races[0].fastest}."
     verdict = " ".join(filter(None, [*(standing(name, panels) for name in _own(runs)), overall]))
-    lines = [*map(str, races[:_MOST_RACES]), *remarks.values()]
-    return Answer(question, verdict, lines, ("fastest", *remarks))
+    return Answer(question, verdict, [*map(str, races[:_MOST_RACES])], ("fastest",))

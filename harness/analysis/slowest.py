@@ -1,5 +1,6 @@
-"""What the table of a `stress` folder says: each solver's slowest input, and its other finds."""
+"""Each solver's slowest input, from a search or from several series, and a search's other finds."""
 
+import dataclasses
 import json
 import math
 import re
@@ -8,7 +9,8 @@ from typing import Any
 import pandas as pd
 
 from harness.analysis.claims import CERTAINTY
-from harness.analysis.curves import Panel, counters
+from harness.analysis.curves import EPS_AXIS, Panel, counters
+from harness.analysis.exponents import typical
 from harness.common.units import spell_power, spell_seconds
 from harness.results.table import STAT_PREFIX, Row
 
@@ -17,7 +19,8 @@ AFRESH = (2, 3, 4)
 SLOWEST = "slowest"
 WRONG = ("violation", "invalid", "error")
 _TROUBLES = (*WRONG, "timeout", "memory", "unsupported")
-_PROBLEMS = {None: "", "partition": " on Partition", "subset-sum": " on Subset Sum"}
+PROBLEM_NAMES = {"partition": "Partition", "subset-sum": "Subset Sum"}
+_PROBLEMS = {None: ""} | {problem: f" on {name}" for problem, name in PROBLEM_NAMES.items()}
 _TITLE = re.compile(rf"(?:slowest|most (.+)) found(?:{'|'.join(_PROBLEMS.values())})")
 _SETTING = re.compile(r"(\w+)=(-?\d+(?:\.\d+)?(?:e[+-]?\d+)?)")
 
@@ -39,6 +42,31 @@ def measure_sought(panel: Panel) -> str | None:
     """The column that a search tried to raise, or None if no search made this series."""
     title = _TITLE.fullmatch(panel.series)
     return title and (STAT_PREFIX + title[1] if title[1] else "seconds")
+
+
+def costliest_panel(panels: list[Panel], measure: str, problem: str) -> Panel:
+    """For each solver and size, the cases of whichever of these series costs the most.
+
+    A size counts only if the solver has it in every series, and one that did not finish is the
+    costliest.
+    """
+    counter = None if measure == "seconds" else measure.removeprefix(STAT_PREFIX)
+    worst = Panel(EPS_AXIS, "", search_title(counter, problem), "")
+    for solver in panels[0].curves if panels else ():
+        curves = [panel.curves[solver] for panel in panels if solver in panel.curves]
+        if len(curves) < len(panels) or measure not in next(iter(curves[0].cases.values()))[0]:
+            continue
+        costs = [
+            typical(one.samples(measure)) | dict.fromkeys(one.censored, math.inf) for one in curves
+        ]
+        cases = {
+            size: curves[max(range(len(curves)), key=lambda i: costs[i].get(size, 0))].cases[size]
+            for size in curves[0].cases
+            if all(size in curve.cases for curve in curves)
+        }
+        if cases:
+            worst.curves[solver] = dataclasses.replace(curves[0], cases=cases)
+    return worst
 
 
 def cost_of(row: Row, counter: str | None) -> float | None:

@@ -2,8 +2,12 @@
 
 import gc
 import importlib
+import math
 import os
+import signal
 import sys
+import threading
+import time
 from typing import NoReturn
 
 import click
@@ -28,6 +32,7 @@ SUMMARIES = {
 }
 BAD_INPUT, AT_LIMIT, INTERRUPTED, PIPE_CLOSED = 2, 3, 130, 141
 _OUT_OF_MEMORY = "ran out of memory; use a smaller input, or allow more memory"
+_SECONDS_TO_STOP = 3
 
 
 class LazyGroup(click.Group):
@@ -90,6 +95,21 @@ class LazyGroup(click.Group):
         return _fail(_OUT_OF_MEMORY, AT_LIMIT)
 
 
+def _interrupt_once_in_a_while() -> None:
+    """Pressing Ctrl-C again must not cut short the saving and the exit that the first began."""
+    last = -math.inf
+
+    def interrupt(*_: object) -> None:
+        nonlocal last
+        if time.monotonic() - last > _SECONDS_TO_STOP:
+            last = time.monotonic()
+            raise KeyboardInterrupt
+
+    is_main = threading.current_thread() is threading.main_thread()
+    if is_main and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        signal.signal(signal.SIGINT, interrupt)
+
+
 def _fail(message: str, status: int) -> NoReturn:
     click.echo("sumbench: " + " ".join(message.splitlines()), err=True)
     sys.exit(status)
@@ -109,3 +129,4 @@ def main() -> None:
     """
     # Items and targets may have any number of digits; the readers state their own limit.
     sys.set_int_max_str_digits(0)
+    _interrupt_once_in_a_while()

@@ -6,8 +6,7 @@ import click
 from harness.cli import options
 from harness.execution.runner import measure
 from harness.experiment.plan import plan
-from harness.experiment.schema import read_experiment
-from harness.paper.reproduce import PROFILES, Extras, store_extras
+from harness.paper.reproduce import PROFILES, Extras, read_profile, store_extras
 from harness.results.folder import CAMPAIGN, claim
 
 
@@ -17,7 +16,7 @@ from harness.results.folder import CAMPAIGN, claim
     type=click.Choice(["smoke", "quick", "full"]),
     default="quick",
     show_default=True,
-    help="How much to measure. About half a minute, six minutes or under two hours.",
+    help="How much to measure. Under a minute, five minutes or forty.",
 )
 @click.option(
     "--out",
@@ -32,11 +31,11 @@ from harness.results.folder import CAMPAIGN, claim
 def command(profile: str, out: Path, jobs: int, scheduler: str | None, retry_errors: bool) -> None:
     """Test the claim of Chen, Lian, Mao and Zhang that Partition takes near-linear time.
 
-    This times their approximation scheme, clmz, beside earlier ones, and checks every answer.
-    report.html in the result folder says how time grows with 1/eps, whether the guarantees held,
-    and which scheme is fastest. The same command resumes a stopped run.
+    This counts the work of their algorithm, clmz-plain, on the hardest inputs known. It times that
+    and our tuned clmz beside earlier schemes, and checks every answer. report.html in the result
+    folder has the figures and tables. The same command resumes a stopped run.
     """
-    experiment = read_experiment(PROFILES / f"{profile}.toml")
+    experiment = read_profile(profile)
     runs, extras = plan(experiment, PROFILES), Extras.model_validate(experiment.reproduce)
     with claim(out):
         measure(experiment, runs, out, jobs, scheduler, retry_errors)

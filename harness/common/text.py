@@ -1,5 +1,7 @@
 """Text that comes from users, made safe for a terminal and for a spreadsheet."""
 
+from collections.abc import Sequence
+
 # Invisible, but part of how some scripts and emoji are spelled.
 _JOINERS = "\u200c\u200d"
 _FORMULA_SIGNS = ("=", "+", "-", "@")
@@ -11,6 +13,14 @@ def printable(text: str) -> str:
         c if c.isprintable() or c in _JOINERS else " " if c.isspace() else ascii(c)[1:-1]
         for c in text
     )
+
+
+def listed(words: Sequence[str]) -> str:
+    """
+    >>> listed(["a"]), listed(["a", "b", "c"])
+    ('a', 'a, b and c')
+    """
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
 def as_cell(text: str) -> str:

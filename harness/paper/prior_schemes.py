@@ -1,6 +1,5 @@
 """The paper's Tables 1 and 2 redone, and the places where an older scheme beats the paper's."""
 
-from collections import Counter
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -15,7 +14,7 @@ from harness.common.units import spell_power, spell_seconds
 from harness.results.table import STAT_PREFIX
 from solvers.registry import BUNDLED
 
-PAPER, LATER, FAMILY = "clmz", "clmz-deterministic", "lattice"
+PAPER, TUNED, LATER, FAMILY = "clmz-plain", "clmz", "clmz-deterministic", "lattice"
 BOUND_HEADING = "Stated bound"
 # A smaller lead is within the noise of a timing.
 LEAST_LEAD = 1.1
@@ -45,7 +44,7 @@ def _ours(solver: str, worst_series: str = FAMILY, exponent_there: float = 0) ->
 
 
 _REPEATED, _ALL_LARGE = "repeated[n_power=1.5]", "all-large[n_power=2]"
-_MWW = _ours("mww", "uniform[n_divisor=1 n_power=0.6667]")
+_MWW = _ours("mww", "uniform[n_divisor=1 n_power=0.75]")
 SUBSET_SUM = (
     _ours("ibarra-kim", _REPEATED, 3.5)._replace(authors="Ibarra, Kim; Karp"),
     _ours("gens-levner", _REPEATED, 2.5),
@@ -56,6 +55,7 @@ SUBSET_SUM = (
     _ours("bringmann-nakos-weak"),
     Row("Wu, Chen (by another method)", "Õ(n + 1/eps^1.5)", 1.5, "djm", Worst("shape", 1.5)),
     _ours(PAPER, "shape"),
+    _ours(TUNED, "shape")._replace(bound=""),
 )
 PARTITION = (
     _ours("gens-levner-80"),
@@ -65,12 +65,18 @@ PARTITION = (
         authors="Deng, Jin, Mao; Wu, Chen (by another method)", bound="Õ(n + 1/eps^1.25)"
     ),
     _ours(PAPER),
-    _ours(LATER),
+    _ours(TUNED)._replace(bound=""),
+    _ours(LATER, "uniform[n_divisor=0.5 n_power=0.5]"),
 )
 # From the worst stated exponent to the best.
 _BY_EXPONENT = sorted(SUBSET_SUM + PARTITION, key=lambda row: -row.exponent)
 SCHEMES = [*dict.fromkeys(row.solver for row in _BY_EXPONENT)]
-_OLDER = [solver for solver in SCHEMES if solver not in (PAPER, LATER)]
+_OLDER = [solver for solver in SCHEMES if solver not in (PAPER, TUNED, LATER)]
+
+
+def paper_in(panels: list[Panel]) -> str:
+    """The paper's algorithm, or its tuned version where only that was run."""
+    return PAPER if any(PAPER in panel.curves for panel in panels) else TUNED
 
 
 def measured_on(panels: list[Panel]) -> Panel | None:
@@ -94,7 +100,8 @@ def paper_table(rows: tuple[Row, ...], panels: list[Panel]) -> pd.DataFrame:
         for name, curve in curves.items()
         if is_own(curve.method)
     )
-    rows = (*own, *rows)
+    unused = {PAPER, TUNED} - {paper_in(panels)}
+    rows = (*own, *(row for row in rows if row.solver not in unused))
     cases = (case for curve in curves.values() for group in curve.cases.values() for case in group)
     limit = min(case["time_limit"] for case in cases)
     table = pd.DataFrame(
@@ -154,19 +161,11 @@ def older_ahead(panels: list[Panel]) -> pd.DataFrame:
     return pd.DataFrame(_leads(panels))
 
 
-def older_ahead_sentence(panels: list[Panel]) -> str:
-    """Empty where no older scheme leads."""
-    counts = Counter(lead["Solver"] for lead in _leads(panels)).most_common()
-    tally = ", ".join(f"{solver} in {count}" for solver, count in counts)
-    start = f"Of the same series, those in which an older scheme beats {PAPER} at some size"
-    return tally and f"{start}: {tally}."
-
-
 def _leads(panels: list[Panel]) -> Iterator[dict[str, Any]]:
+    ours = paper_in(panels)
     for panel in distinct_series(panels):
-        if PAPER not in panel.curves:
+        if (paper := panel.curves.get(ours)) is None:
             continue
-        paper = panel.curves[PAPER]
         times = paper.time_bounds | paper.times
         for curve in (panel.curves[s] for s in _OLDER if s in panel.curves):
             shared = sorted(times.keys() & curve.cases.keys())

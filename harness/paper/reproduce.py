@@ -1,29 +1,30 @@
-"""What `reproduce` stores beside the runs: searches, a tree, the literal constants, a campaign."""
+"""The profiles of `reproduce`, and what it stores beside their runs."""
 
 import dataclasses
+import tomllib
 from pathlib import Path
 
-import generators
 from harness.common.files import write_atomically
 from harness.execution.cores import usable_count
-from harness.experiment.schema import Count, Eps, Seconds, Seed, Several, Strict, Text
-from harness.paper.searches import WorstCase, store_searches
+from harness.experiment.schema import (
+    Count,
+    Eps,
+    Experiment,
+    Seconds,
+    Several,
+    Strict,
+    parse_experiment,
+    spell_settings,
+)
 from harness.results.folder import CAMPAIGN
-from harness.results.table import Row, csv_text
+from harness.results.table import csv_text
 from harness.verify.campaign import Plan
 from harness.verify.folder import verify
 from solvers.registry import BUNDLED
 
-TREE, LITERAL = "tree.csv", "literal.csv"
+LITERAL = "literal.csv"
 PROFILES = Path(__file__).with_name("profiles")
 _CAMPAIGN_JOBS, _CAMPAIGN_ROWS = 4, 100
-
-
-class Tree(Strict):
-    family: Text
-    eps: Eps
-    n: Count | None = None
-    seed: Seed = 0
 
 
 class LiteralSize(Strict):
@@ -33,42 +34,38 @@ class LiteralSize(Strict):
 
 
 class Extras(Strict):
-    """What `sumbench reproduce` adds to the runs of a bundled experiment."""
+    """`hard_series` has the series of each hard input, by its problem and its name."""
 
     verify: Seconds
-    tree: Tree
     literal: Several[LiteralSize]
-    worst_case: WorstCase | None = None
+    hard_series: dict[str, dict[str, str]]
+
+
+def read_profile(name: str) -> Experiment:
+    """Each block of `on_hard_inputs` stands for one block on every hard input of its problem."""
+    profile, hard = (
+        tomllib.loads((PROFILES / f"{stem}.toml").read_text("utf-8")) for stem in (name, "hard")
+    )
+    blocks = []
+    for block in profile["reproduce"].pop("on_hard_inputs"):
+        blocks += [block | one for one in hard[block.pop("problem")].values()]
+    profile["instances"] = blocks + profile["instances"]
+    profile["reproduce"]["hard_series"] = {
+        problem: {
+            title: one["family"] + spell_settings(one.get("parameters", {}))
+            for title, one in inputs.items()
+        }
+        for problem, inputs in hard.items()
+    }
+    return parse_experiment(profile, name)
 
 
 def store_extras(extras: Extras, out: Path) -> bool:
-    """Return whether every solver came through the campaign."""
-    store_searches(extras.worst_case, out)
-    _store(out / TREE, _levels(extras.tree))
-    _store(out / LITERAL, [_constants(size) for size in extras.literal])
+    """Store the paper's literal constants and a campaign. Return whether every solver passed."""
+    from solvers.clmz.literal import literal_constants
+
+    rows = [dataclasses.asdict(literal_constants(**vars(size))) for size in extras.literal]
+    write_atomically(out / LITERAL, csv_text(list(rows[0]), rows))
     jobs = min(usable_count(), _CAMPAIGN_JOBS)
     plan = Plan(tuple(BUNDLED), extras.verify, jobs=jobs, rows=_CAMPAIGN_ROWS)
     return not any(record.failed for record in verify(plan, out / CAMPAIGN))
-
-
-def _levels(tree: Tree) -> list[Row]:
-    from solvers.clmz import trace_levels
-
-    instance = generators.generate(tree.family, tree.n, tree.eps, tree.seed)
-    trace_levels(instance.items[:100], eps=1e-3)  # A warm-up, since the levels are timed.
-    # Bundles would leave a lattice too few items for a tree of many levels.
-    levels = trace_levels(
-        instance.items, instance.target, eps=tree.eps, seed=tree.seed, bundles=False
-    )
-    return [{"instance": instance.name, "eps": tree.eps} | dataclasses.asdict(v) for v in levels]
-
-
-def _constants(size: LiteralSize) -> Row:
-    from solvers.clmz.literal import literal_constants
-
-    constants = literal_constants(size.beta, size.eps, size.failure_probability)
-    return dataclasses.asdict(constants)
-
-
-def _store(path: Path, rows: list[Row]) -> None:
-    write_atomically(path, csv_text(list(rows[0]) if rows else ["instance"], rows))

@@ -1,4 +1,4 @@
-"""The project's speed targets, each beside the figure that the stored table gives for it."""
+"""The speed targets of `clmz`, for reproductions that were stored before `clmz-plain` existed."""
 
 import math
 from collections.abc import Iterator
@@ -12,9 +12,8 @@ from harness.analysis.fits_table import TOO_SMALL, host_note
 from harness.analysis.growth import is_under_one
 from harness.analysis.slowest import measure_sought
 from harness.common.units import spell_bytes, spell_power, spell_seconds
-from harness.paper.prior_schemes import PAPER
 
-BASELINE = "kmps"
+PAPER, BASELINE = "clmz", "kmps"
 FINE, REACH = 1e6, 1e7
 
 # The measured figure, and whether it meets the target; None if the figure cannot tell.

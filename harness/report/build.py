@@ -44,6 +44,7 @@ class Report:
     violated: bool
     failures: pd.DataFrame
     alarms: Sequence[str] = ()
+    preface: str = ""
 
     def __str__(self) -> str:
         grave = self.failures[self.failures.Outcome.isin(["violation", "invalid", "error"])]
@@ -52,9 +53,9 @@ class Report:
             f" {row['Outcome']}: {row['Reason']}"
             for row in grave.drop_duplicates(["Solver", "Outcome"]).to_dict("records")
         ][:_MOST_CAUSES]
-        return "\n".join(
-            [*map(printable, self.alarms), as_text(self.answers), *map(printable, lines)]
-        )
+        # A preface takes the place of the last answer, on noise, which the page still has.
+        summary = as_text(self.answers[:-1] if self.preface else self.answers, self.preface)
+        return "\n".join([*map(printable, self.alarms), summary, *map(printable, lines)])
 
 
 def write_report(folder: Path) -> Report:
@@ -74,11 +75,14 @@ def write_report(folder: Path) -> Report:
     with theme():
         added = [searched(study), *supplements(folder, study)]
         captions = _draw(folder / "figures", runs, panels, added)
-    tables = _tables(runs, panels, fits) + [table for one in added for table in one.tables]
+    tables = [table for one in added for table in one.tables] + _tables(runs, panels, fits)
     tables.append(Table("campaign", "The verification campaign", campaign))
     export(tables, folder / "tables")
-    remarks = {name: sentence for one in added for name, sentence in one.remarks.items()}
-    answers = [*three_answers(counted, panels, campaign, remarks), noise_answer(runs, spreads)]
+    scaling, guarantees, speed = three_answers(counted, panels, campaign)
+    preface = None
+    for one in added:
+        scaling, speed, preface = one.scaling or scaling, one.speed or speed, one.preface or preface
+    answers = [scaling, guarantees, speed, noise_answer(runs, spreads)]
     failures, alarms = summaries.failures(runs), total_failures(counted)
     troubles = [
         Table("failures", "Runs that did not pass", failures),
@@ -87,10 +91,12 @@ def write_report(folder: Path) -> Report:
     shown = [table for table in tables + troubles if table.on_page]
     # A campaign asks only whether the guarantees held.
     asked = answers[1:2] if study.made_by("campaign") else answers
-    html = page(folder, study, alarms, asked, captions, shown)
+    html = page(folder, study, alarms, asked, captions, shown, preface)
     write_atomically(folder / "report.html", html)
     violated = bool(wrong_answers(counted, campaign))
-    return Report(study.stored, answers, int(spreads.unstable.sum()), violated, failures, alarms)
+    unstable = int(spreads.unstable.sum())
+    remark = preface.remark if preface else ""
+    return Report(study.stored, answers, unstable, violated, failures, alarms, remark)
 
 
 def _draw(
@@ -102,12 +108,13 @@ def _draw(
         for one in added
         for name, figure in one.figures.items()
     ]
-    drawn = {}
-    for name, caption, figure in itertools.chain(figures_of(runs, panels), figures):
+    drawn, own = {}, {name for name, _, _ in figures}
+    general = (one for one in figures_of(runs, panels) if one[0] not in own)
+    for name, caption, figure in itertools.chain(figures, general):
         if figure:
             save(figure, folder / name)
             drawn[name] = caption
-    for name in {*NAMES, *(name for name, _, _ in figures)} - drawn.keys():
+    for name in {*NAMES, *own} - drawn.keys():
         for suffix in FORMATS:
             (folder / f"{name}.{suffix}").unlink(missing_ok=True)
     return {name: caption for name, caption in drawn.items() if caption}

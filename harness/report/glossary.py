@@ -28,13 +28,13 @@ def _about(method: str, guarantee: str, options: str) -> str:
     if options:
         return f"{_about(method, guarantee, '') if is_own(method) else method} with {options}"
     if known := BUNDLED.get(method):
-        return f"{kind}, stated time {known.bound}; {known.source}"
+        return f"{kind}, time bound {known.bound}; {known.source}"
     return f"your {kind}" if is_own(method) else f"another library's {kind}"
 
 
 def about_series(panel: Panel) -> str:
     if (measure := measure_sought(panel)) == "seconds":
-        return "by a search at each eps"
+        return "the slowest of the inputs tried at each eps"
     if measure:
         return "a count of the solver's own work, raised by a search at each eps"
     return FAMILIES[panel.family].description if panel.family in FAMILIES else "your own instances"

@@ -13,6 +13,7 @@ from harness.analysis.questions import Answer
 from harness.report.charts import chart_data
 from harness.report.glossary import about_solvers
 from harness.report.study import Study
+from harness.report.supplement import Preface
 from harness.report.tables import Table
 from harness.results.versions import mixture, versions_in
 
@@ -26,8 +27,11 @@ def page(
     answers: list[Answer],
     captions: Mapping[str, str],
     tables: list[Table],
+    preface: Preface | None = None,
 ) -> str:
     data, solvers = chart_data(study), about_solvers(study.runs)
+    if preface:
+        data["main"] = []
     drawn = {name for chart in data["main"] for name in chart["solvers"]}
     named = drawn | {data["series"][chart["place"]]["name"] for chart in data["main"]}
     glossary = solvers | {series["name"]: series["about"] for series in data["series"]}
@@ -40,6 +44,7 @@ def page(
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
     return environment.get_template("report.html.jinja").render(
         runs=len(study.stored),
+        preface=preface,
         alarms=alarms,
         answers=zip(answers, _first_named(answers, glossary, named), strict=True),
         data=data,

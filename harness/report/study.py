@@ -6,9 +6,10 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import pandas as pd
+from pydantic import TypeAdapter, ValidationError
 
 from harness.analysis.curves import (
     EPS_AXIS,
@@ -22,7 +23,7 @@ from harness.analysis.curves import (
     panels_of,
 )
 from harness.analysis.readings import name_of, readings
-from harness.analysis.slowest import as_series
+from harness.analysis.slowest import as_series, costliest_panel
 from harness.common.errors import HarnessError
 from harness.common.files import as_path
 from harness.common.text import printable
@@ -32,17 +33,24 @@ from harness.results.table import COLUMNS, frame_of_columns, load_results, read_
 
 Results: TypeAlias = str | PathLike[str] | pd.DataFrame
 Names: TypeAlias = str | Iterable[str] | None
+_HARD_SERIES: TypeAdapter[dict[str, dict[str, str]]] = TypeAdapter(
+    dict[Literal["partition", "subset-sum"], dict[str, str]]
+)
 
 
 @dataclass(frozen=True)
 class Study:
-    """`runs` are the `stored` rows, and the slowest inputs of any search arranged as series."""
+    """`runs` are the `stored` rows, and the slowest inputs of any search arranged as series.
+
+    `hard_inputs` has a reproduction's panel for each hard input, by its problem and its name.
+    """
 
     stored: pd.DataFrame
     runs: pd.DataFrame
     panels: list[Panel]
     manifest: dict[str, Any]
     campaign: pd.DataFrame
+    hard_inputs: dict[str, dict[str, Panel]] = dataclasses.field(default_factory=dict)
 
     def made_by(self, command: str) -> bool:
         return command in self.manifest.get("experiment", {})
@@ -104,7 +112,8 @@ def study_of(results: Results) -> Study:
             cause = "stress must name a counter, or none"
             raise HarnessError(f"{folder / MANIFEST} is damaged: {cause}")
         runs = as_series(stored, search.get("counter"))
-    if "reproduce" in experiment and (folder / SLOWEST_RUNS).exists():
+    hard_series = _hard_series(experiment, folder)
+    if "reproduce" in experiment and not hard_series and (folder / SLOWEST_RUNS).exists():
         found = frame_of_columns(read_columns(folder / SLOWEST_RUNS))
         runs = pd.concat([stored, found], ignore_index=True) if len(found) else stored
     campaign = stored_table(
@@ -114,7 +123,25 @@ def study_of(results: Results) -> Study:
         ["violation", "invalid", "error"],
     )
     convicted = [r["solver"] for r in campaign.to_dict("records") if r["violation"] + r["invalid"]]
-    return Study(stored, runs, panels_of(runs, convicted), manifest, campaign)
+    panels = panels_of(runs, convicted)
+    tied = {panel.series: panel for panel in panels if panel.tied}
+    hard = {
+        problem: {name: tied[series] for name, series in inputs.items() if series in tied}
+        for problem, inputs in hard_series.items()
+    }
+    slowest = [costliest_panel([*hard[problem].values()], "seconds", problem) for problem in hard]
+    panels = [panel for panel in slowest if panel.curves] + panels
+    return Study(stored, runs, panels, manifest, campaign, hard)
+
+
+def _hard_series(experiment: dict[str, Any], folder: Path) -> dict[str, dict[str, str]]:
+    settings = experiment.get("reproduce")
+    given = settings.get("hard_series", {}) if isinstance(settings, dict) else {}
+    try:
+        return _HARD_SERIES.validate_python(given)
+    except ValidationError:
+        cause = "hard_series must name the series of each problem"
+        raise HarnessError(f"{folder / MANIFEST} is damaged: {cause}") from None
 
 
 def stored_table(

@@ -17,7 +17,8 @@ RETIRED = "retired.csv"
 # The subfolder for the campaign of `reproduce`, and any campaign's table of solvers.
 CAMPAIGN, CAMPAIGN_SUMMARY = "verify", "summary.csv"
 # The subfolder for the searches of `reproduce`, and its table of the costliest inputs found.
-SEARCHES, SLOWEST_RUNS = "searches", "slowest.csv"
+# Reproductions that made searches of their own keep the finds here.
+SLOWEST_RUNS = "slowest.csv"
 _OTHER_RECORDS = ("cases.csv", "miss-rates.csv", "reached.csv", "tree.csv", "literal.csv")
 _LOCK = ".lock"
 _HARMLESS = (_LOCK, ".DS_Store")

@@ -1,11 +1,11 @@
+import itertools
 import math
-import re
 
 import pandas as pd
 import pytest
 
 from harness.analysis.curves import panels_of
-from harness.analysis.questions import noise_answer, three_answers
+from harness.analysis.questions import MOST_LINES, as_text, noise_answer, three_answers
 from harness.analysis.races import races_of
 from harness.analysis.rankings import time_ratios
 from harness.analysis.summaries import ablation, spreads
@@ -21,25 +21,38 @@ def answers(*groups, campaign=()):
 
 
 @pytest.mark.parametrize(
-    ("rows", "verdict"),
+    ("seconds", "cells", "verdict", "evidence"),
     [
-        (
-            made_up_rows("clmz", lambda x: 1e-6 * x**1.2),
-            "1.20 [1.20, 1.20] on lattice, so below 1.25.",
-        ),
-        (made_up_rows("clmz", lambda x: 1e-6 * x**1.25), "so below 1.5."),
-        (made_up_rows("clmz", lambda x: 1e-7 * x**1.6), "so below 1.67."),
-        (made_up_rows("clmz", lambda x: 1e-6 * (x + x**2 / 1e6)), "(rising), so below 1.5."),
-        (made_up_rows("clmz", lambda x: 5.0), "sizes too small"),
-        (made_up_rows("clmz", lambda x: 1e-3 * x**0.6), "sizes too small"),
-        (made_up_rows("clmz", lambda x: 1e-5 * x, sizes=[1e3, 2e3, 4e3]), "too short"),
-        (made_up_rows("clmz", lambda x: 1e-5 * x if x < 1e6 else 1e9), "not shown below 2"),
-        (made_up_rows("clmz", lambda x: max(1e-4 * x**0.6, 2.5e-8 * x**1.5)), "below 1.67"),
-        (made_up_rows("clmz", lambda x: 1e-5 * x, n_from="given", n=50), "Not measured"),
+        (lambda x: 1e-6 * x**1.2, {}, "yes for clmz", "has exponent 1.20 [1.20, 1.20]."),
+        (lambda x: 1e-6 * x**1.25, {}, "unclear for", "exponent 1.25"),
+        (lambda x: 1e-7 * x**1.6, {}, "no for clmz", "exponent 1.60"),
+        (lambda x: 1e-6 * (x + x**2 / 1e6), {}, "unclear for", "still rising"),
+        (lambda x: 5.0, {}, "cannot tell", "fixed costs still hide"),
+        (lambda x: 1e-3 * x**0.6, {}, "cannot tell", "fixed costs still hide"),
+        (lambda x: 1e-5 * x, {"sizes": [1e3, 2e3, 4e3]}, "cannot tell", "span a factor of ten"),
+        (lambda x: 1e-5 * x if x < 1e6 else 1e9, {}, "unclear for", "did not finish at 1e6"),
+        (lambda x: 1e-5 * x, {"n_from": "given", "n": 50}, "Not measured", ""),
     ],
 )
-def test_the_scaling_answer_follows_the_data(rows, verdict):
-    assert verdict in answers(rows)[0].verdict
+def test_the_scaling_answer_follows_the_data(seconds, cells, verdict, evidence):
+    answer = answers(made_up_rows("clmz", seconds, **cells))[0]
+    assert verdict in answer.verdict
+    assert evidence in "".join(answer.evidence)
+
+
+def test_a_solvers_steepest_series_decides_and_a_wide_interval_is_left_to_the_tables():
+    linear = made_up_rows("kmps", lambda x: 1e-6 * x, series="uniform")
+    assert answers(linear, KMPS)[0].verdict == "On these inputs, no for kmps."
+    factors = itertools.cycle([1, 5, 25])
+    noisy = made_up_rows("kmps", lambda x: 1e-7 * x**1.3 * next(factors))
+    assert answers(noisy)[0].evidence[0].endswith("its time has no clear exponent.")
+
+
+def test_the_summary_of_many_solvers_fits_on_a_screen():
+    many = [made_up_rows(f"mine-{place}.py", lambda x: 1e-6 * x) for place in range(6)]
+    lines = as_text(answers(*many)).splitlines()
+    assert len(lines) == MOST_LINES
+    assert sum("?" in line for line in lines) == 3
 
 
 def test_the_guarantee_answer_follows_the_verdicts():
@@ -62,16 +75,16 @@ def test_solvers_that_promise_nothing_do_not_swell_the_count():
     campaign |= {"violation": 0, "invalid": 0, "error": 0}
     answer = answers(KMPS, greedy, campaign=[campaign])[1]
     assert answer.verdict.startswith("Yes, in all 12 ")
-    assert "promise nothing: 17 pass" in answer.evidence[-1]
+    assert "promise nothing: 17 pass" in answer.details[-1]
     assert answers(greedy)[1].verdict.startswith("Only solvers that promise nothing")
 
 
 def test_a_failure_rate_counts_only_cases_that_were_left_to_chance():
     certain = made_up_rows("clmz", lambda x: 1, [1e7], seeds=50, stats='{"certain": 1}')
     risked = made_up_rows("clmz", lambda x: 1, repeats=5, stats='{"certain": 0}')
-    line = answers(certain, risked)[1].evidence[-1]
+    line = answers(certain, risked)[1].details[-1]
     assert "in 12 of 62 cases, and its failure rate in those is below 22.1%" in line
-    assert "in 0 of 50 cases, so no rate is known" in answers(certain)[1].evidence[-1]
+    assert "in 0 of 50 cases, so no rate is known" in answers(certain)[1].details[-1]
 
 
 def test_a_solver_that_broke_its_guarantee_wins_no_race():
@@ -83,7 +96,7 @@ def test_a_solver_that_broke_its_guarantee_wins_no_race():
     scaling, _, comparison = answers(cheat, KMPS)
     assert comparison.verdict.endswith("size is kmps.")
     assert comparison.evidence[0].endswith("mine broke its guarantee")
-    assert scaling.verdict.startswith("The exponent of mine, which broke its guarantee")
+    assert "yes for mine (which broke its guarantee)" in scaling.verdict
 
 
 @pytest.mark.parametrize(
@@ -140,15 +153,14 @@ def test_a_users_solver_comes_first_in_every_answer_and_the_others_get_theirs():
     free = made_up_rows("zeal.py", lambda x: 1e-7 * x, guarantee="none")
     clmz = made_up_rows("clmz", lambda x: 1e-6 * x)
     scaling, guarantees, comparison = answers(KMPS, clmz, free, mine)
-    assert re.findall(r"exponent of (\S+)", scaling.verdict) == ["mine.py[k=2]", "zeal.py", "clmz"]
-    assert "kmps is 2.00 [2.00, 2.00] on lattice, and not shown below 2." in scaling.evidence[-2]
+    assert scaling.verdict == "On these inputs, yes for mine.py[k=2], zeal.py and clmz."
     assert guarantees.evidence[:2] == [
         "mine.py[k=2]: 12 pass; no pass used over 25% of the error allowed",
         "zeal.py: 12 pass",
     ]
     assert "mine.py[k=2] is 3.0 times slower than clmz." in comparison.verdict
     assert "zeal.py is 10.0 times faster than clmz." in comparison.verdict
-    assert "exponent of kmps" in answers(KMPS, clmz)[0].verdict
+    assert "yes for clmz; no for kmps" in answers(KMPS, clmz)[0].verdict
 
 
 def test_a_clock_that_reads_zero_beside_a_timeout_is_no_crash():

@@ -2,7 +2,6 @@
 
 import json
 import math
-import re
 from collections import Counter
 
 import pandas as pd
@@ -12,9 +11,8 @@ from harness.analysis.curves import panels_of
 from harness.analysis.races import races_of
 from harness.analysis.rankings import grids_of, time_ratios
 from harness.experiment.plan import plan
-from harness.experiment.schema import read_experiment
 from harness.paper import prior_schemes
-from harness.paper.reproduce import PROFILES
+from harness.paper.reproduce import PROFILES, read_profile
 from tests.harness.lab import made_up_folder, made_up_frame, made_up_rows
 
 PAPER = made_up_rows("clmz", lambda x: 1e-5 * x, time_limit=600)
@@ -60,10 +58,11 @@ def test_a_table_gives_the_growth_of_work_on_each_scheme_s_own_worst_family():
 
 @pytest.mark.parametrize("profile", ["quick", "full"])
 def test_a_profile_runs_every_row_on_lattice_and_on_its_worst_family(profile):
-    runs = plan(read_experiment(PROFILES / f"{profile}.toml"), PROFILES)
+    runs = plan(read_profile(profile), PROFILES)
     sizes = {(run.solver.label, run.source.series, run.eps) for run in runs if not run.source.n}
     counts = Counter((solver, series) for solver, series, _ in sizes)
-    for row in prior_schemes.SUBSET_SUM + prior_schemes.PARTITION:
+    rows = prior_schemes.SUBSET_SUM + prior_schemes.PARTITION
+    for row in (row for row in rows if row.solver != prior_schemes.TUNED):
         assert min(counts[row.solver, "lattice"], counts[row.solver, row.worst.series]) >= 3, row
 
 
@@ -76,8 +75,7 @@ def test_a_table_says_where_an_older_scheme_leads_and_only_there():
         ["gens-levner", "1/eps = 1e3", "5.0 times at 1e3"],
         ["bringmann-nakos", "1/eps = 1e3 to 1e6, every size shared", "4.0 times at 1e6"],
     ]
-    assert "gens-levner in 1, bringmann-nakos in 1." in prior_schemes.older_ahead_sentence(panels)
-    assert not prior_schemes.older_ahead_sentence(panels_of(made_up_frame(PAPER, level)))
+    assert prior_schemes.older_ahead(panels_of(made_up_frame(PAPER, level))).empty
 
 
 def test_a_users_solver_heads_the_tables_on_whatever_family_it_met_a_scheme():
@@ -97,7 +95,7 @@ def test_no_scheme_leads_in_more_series_than_were_compared():
     lone = [row for row in ours + theirs if row["eps"] == 1e-3]
     panels = panels_of(made_up_frame(lone))
     assert len(races_of(panels)) == 1
-    assert prior_schemes.older_ahead_sentence(panels).endswith("kmps in 1.")
+    assert prior_schemes.older_ahead(panels).Solver.tolist() == ["kmps"]
 
 
 def test_the_map_ranks_schemes_alone():
@@ -128,11 +126,7 @@ def test_a_profile_counts_timeouts_and_wrong_answers_as_unsolved():
 def test_the_report_holds_them_all(tmp_path, sumbench):
     grid = on_a_grid("clmz", lambda n, x: 1e-5 * x) + on_a_grid("kmps", lambda n, x: 1e-7 * n * x)
     folder = made_up_folder(tmp_path / "out", PAPER, QUADRATIC, grid)
-    printed = sumbench("report", folder).stdout
-    assert "an older scheme beats clmz" in printed
-    named = re.findall(r"tables/[\w-]+\.csv", printed)
-    assert len(named) > 1
-    assert all((folder / name).exists() for name in named)
+    assert len(sumbench("report", folder).stdout.splitlines()) <= 25
     assert "n = 1,000" in (folder / "figures" / "time-grid.svg").read_text()
     assert "n = 1,000" not in (folder / "figures" / "time-eps.svg").read_text()
     for name in ("figures/fastest.png", "figures/profiles.png", "tables/older-ahead.csv"):

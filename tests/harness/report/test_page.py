@@ -80,7 +80,7 @@ def test_the_first_screen_has_the_figure_and_the_findings_and_no_table(opened):
     assert "Kellerer" in page.one("#main .key").text
     assert "the dense case" in page.one("#main .charts").text
     assert page.texts(".answer p b") == ["djm"]
-    assert page.texts(".verdict")[0].startswith(f"The exponent of {MINE} is 2.00")
+    assert page.texts(".verdict")[0].startswith(f"On these inputs, no for {MINE}")
     last = page.one(".answer:last-child .verdict")
     assert "by its own clock" in last.text
     assert last.rect["y"] + last.rect["height"] < 800

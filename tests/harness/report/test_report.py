@@ -102,7 +102,7 @@ def test_a_solver_that_failed_every_call_is_named_first(tmp_path, monkeypatch, c
     failing = made_up_rows("mine.py", abs, [1e3], reason="why", **cells)
     report = build.write_report(made_up_folder(tmp_path / "out", partly, failing))
     first, second, *_ = str(report).splitlines()
-    assert (first, set(second)) == (f"mine.py {alarm}", {"-"})
+    assert (first, second[:9]) == (f"mine.py {alarm}", "Does time")
 
 
 def test_a_campaigns_page_asks_only_of_the_guarantees_and_spells_a_name_right(tmp_path):

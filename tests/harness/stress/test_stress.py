@@ -1,8 +1,13 @@
 """Whole searches, in real workers. Counts and counters size them, so that no clock decides."""
 
+import itertools
 import json
 import math
 import shlex
+import signal
+import subprocess
+import sys
+import time
 from random import Random
 
 import pandas as pd
@@ -18,10 +23,10 @@ from harness.stress.search import Search
 from harness.stress.space import Point, Space
 from harness.verify import shape_space
 
-# About one shape in sixty lies in the region.
+# About one shape in twenty-five lies in the region.
 PLANTED = """
     depth = target * len(items) / sum(items)
-    time.sleep(0.04 * (20 < depth < 45 and 6 < len(items) / depth < 14))
+    time.sleep(0.04 * (15 < depth < 60 and 5 < len(items) / depth < 20))
     return []
 """
 
@@ -37,7 +42,7 @@ def test_a_planted_region_is_found_and_carried(lab):
     assert found.runs.groupby("eps").instance.nunique().tolist() == [60, 60]
     for file in found.finds.file:
         (instance,) = generators.read_instances(file)
-        assert 20 < instance.capacity * instance.n / instance.items.sum() < 45
+        assert 15 < instance.capacity * instance.n / instance.items.sum() < 60
 
 
 def test_the_climb_reaches_a_peak_that_random_draws_miss():
@@ -229,3 +234,26 @@ def test_one_timeout_that_is_confirmed_ends_the_search(lab, monkeypatch):
     found = stress("greedy", calls=50)
     assert found.runs.repeat.tolist() == [0, 0, 0, *AFRESH[:2]]
     assert "3 inputs (too few to cover the space)" in str(found)
+
+
+def test_the_space_has_every_kind_of_shape_and_each_poses_its_problem():
+    points = [*itertools.islice(Space(1e-3, "partition").spread(0), 200)]
+    shapes = [point for point in points if point.family == "shape"]
+    assert {point.source(1e-3).build().problem for point in shapes} == {"partition"}
+    drawn = {setting for point in shapes for setting in point.settings}
+    assert {("giant", 1), ("mix", 1), ("mix", 2), ("offsets", 1), ("wide", 64)} <= drawn
+    assert max(value for name, value in drawn if name == "noise") > 10
+
+
+def test_repeated_interrupts_end_a_search_without_a_traceback(lab):
+    lab.solver("slow.py", "time.sleep(0.02)\nreturn []")
+    words = ["stress", "--solver", "slow.py", "--eps", "1e-2", "--time", "60s", "--out", "out"]
+    code = "from harness.cli import main; main()"
+    search = subprocess.Popen([sys.executable, "-c", code, *words], stderr=subprocess.PIPE)
+    assert search.stderr.read(1)  # The progress bar has started.
+    time.sleep(0.5)
+    while search.poll() is None:
+        search.send_signal(signal.SIGINT)
+        time.sleep(0.0002)
+    assert search.communicate()[1].endswith(b"sumbench: interrupted\n")
+    assert harness.load_results("out") is not None
