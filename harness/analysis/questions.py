@@ -86,12 +86,7 @@ def _guarantees(runs: pd.DataFrame, campaign: pd.DataFrame) -> Answer:
     if wrong := wrong_answers(runs, campaign):
         verdict = "No: " + ", ".join(f"{name} failed {n:,}" for name, n in wrong.items()) + "."
     elif passes:
-        places = zip(tallies.values(), ("timed runs", "a search for wrong answers"), strict=True)
-        parts = " and ".join(f"{t['pass']:,} from {place}" for t, place in places if t["pass"])
-        verdict = (
-            f"Yes, in all {passes:,} answers of solvers with a guarantee that could be decided:"
-            f" {parts}."
-        )
+        verdict = f"Yes, in all {passes:,} answers that could be decided."
     elif free["pass"]:
         verdict = "Only solvers that promise nothing were judged, and they kept to the target."
     else:

@@ -9,7 +9,6 @@ from harness.common.text import listed
 from harness.common.units import spell_power, spell_seconds
 from harness.paper import counts
 from harness.paper.comparisons import (
-    PREVIOUS_RECORD,
     PROGRAMS,
     PUBLISHED,
     TUNED,
@@ -29,7 +28,7 @@ _FASTER = "faster than"
 
 def scaling_answer(study: Study) -> Answer:
     question = f"Does the paper's algorithm, {PLAIN}, do near-linear work?"
-    curves = counts.costliest(study, ELEMENTS)
+    curves = counts.work_curves(study)
     products = {name: counts.in_units(counts.points(one, ELEMENTS)) for name, one in curves.items()}
     words = {name: _near_linear(values) for name, values in products.items()}
     evidence = [_growth(name, values) for name, values in products.items() if values]
@@ -51,20 +50,21 @@ def _near_linear(products: Points) -> str:
     return "yes" if counts.power(products) < _MOST_POWER else "no"
 
 
-def _growth(problem: str, products: Points) -> str:
+def _growth(inputs: str, products: Points) -> str:
     first, last = counts.last_decade(products) or (min(products), max(products))
     return (
-        f"{problem}, costliest known inputs: {rounded(products[first])} {UNIT} elements at"
+        f"On {inputs} it builds {rounded(products[first])} {UNIT} elements at"
         f" N = 1/eps = {spell_power(first)}, and {rounded(products[last])} at {spell_power(last)}."
     )
 
 
 def _term_n(study: Study) -> Iterator[str]:
     if panel := counts.sweep_in_n(study.panels):
-        (few, least), *_, (many, most) = counts.points(panel.curves[PLAIN], ELEMENTS).items()
+        elements = counts.points(panel.curves[PLAIN], ELEMENTS)
+        few, many = [*elements][-2:]
         yield (
-            f"At {panel.fixed}, each item costs {rounded(least / few)} elements at"
-            f" n = {spell_power(few)}, and {rounded(most / many)} at n = {spell_power(many)}."
+            f"At {panel.fixed}, raising n from {spell_power(few)} to {spell_power(many)} multiplies"
+            f" the elements by {rounded(elements[many] / elements[few])}."
         )
 
 
@@ -101,10 +101,7 @@ def _transforms(study: Study) -> Iterator[str]:
     rows = [r for r in transforms_table(study).to_dict("records") if r["Problem"] == "Partition"]
     if rows:
         lengths = ", ".join(f"{row['Solver']} {row['FFT length']}" for row in rows)
-        yield (
-            f"Our {PREVIOUS_RECORD}, the previous record, is too slow to time fairly. Total FFT"
-            f" length on Partition at N = {rows[0]['N']}: {lengths}."
-        )
+        yield f"Partition, greatest total FFT length at N = {rows[0]['N']}: {lengths}."
 
 
 def _by_word(words: Mapping[str, str]) -> str:

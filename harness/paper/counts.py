@@ -71,6 +71,26 @@ def costliest(study: Study, measure: str, solver: str = PLAIN) -> dict[str, Curv
     return {name: one.curves[solver] for name, one in panels.items() if solver in one.curves}
 
 
+def work_curves(study: Study) -> dict[str, Curve]:
+    """The most elements on each problem, after the most on Partition inputs that stay sparse.
+
+    Only below a dense window can a class of a Partition instance far outweigh a window.
+    """
+    sparse = [
+        panel
+        for panel in study.hard_inputs.get("partition", {}).values()
+        if PLAIN in panel.curves and not _has_dense_windows(panel.curves[PLAIN])
+    ]
+    first = costliest_panel(sparse, ELEMENTS, "partition").curves.get(PLAIN)
+    worst = {f"worst-case {name}": curve for name, curve in costliest(study, ELEMENTS).items()}
+    return {"sparse Partition": first} | worst if first else worst
+
+
+def _has_dense_windows(curve: Curve) -> bool:
+    cases = (case for cases in curve.cases.values() for case in cases)
+    return any(case[f"{STAT_PREFIX}dense_windows"] > 0 for case in cases)
+
+
 def factors(curve: Curve) -> dict[str, dict[float, float]]:
     """The first three multiply to the number of elements over N."""
     elements, seconds = points(curve, ELEMENTS), points(curve, "seconds")
@@ -85,20 +105,19 @@ def factors(curve: Curve) -> dict[str, dict[float, float]]:
 
 
 def factors_table(study: Study) -> pd.DataFrame:
-    """On the costliest input of each problem, and then on each hard input by itself."""
-    curves = [(name, "the costliest", one) for name, one in costliest(study, ELEMENTS).items()]
-    curves += [
-        (PROBLEM_NAMES[problem], name, panel.curves[PLAIN])
+    """On the costliest inputs, and then on each hard input by itself."""
+    curves = [*work_curves(study).items()] + [
+        (f"{PROBLEM_NAMES[problem]}: {name}", panel.curves[PLAIN])
         for problem, inputs in study.hard_inputs.items()
         for name, panel in inputs.items()
         if PLAIN in panel.curves
     ]
     rows = []
-    for problem, name, curve in curves:
+    for name, curve in curves:
         columns = factors(curve)
         for size, product in in_units(points(curve, ELEMENTS)).items():
             rows.append(
-                {"Problem": problem, "Input": name, "N": spell_power(size)}
+                {"Input": name, "N": spell_power(size)}
                 | {f"Elements over {UNIT}": rounded(product)}
                 | {heading: rounded(values[size]) for heading, values in columns.items()}
                 | {

@@ -13,7 +13,11 @@ from harness.report.figures.style import Look, log_axis, looks_of
 from harness.report.study import Study
 
 _BLUE, _RED = Look("#0b3d91", "o", "-"), Look("#b2182b", "s", "-")
-_PROBLEM_LOOKS = {"Partition": _BLUE, "Subset Sum": _RED}
+_WORK_LOOKS = {
+    "sparse Partition": Look("#009e73", "D", "-"),
+    "worst-case Partition": _BLUE,
+    "worst-case Subset Sum": _RED,
+}
 # Large enough to read at the width of a README.
 _TYPE_POINTS, _WIDTH, _HEIGHT = 10.5, 10, 3.9
 # As a share of a panel's height.
@@ -27,8 +31,8 @@ def headline(study: Study) -> Figure:
     races = [one for one in comparisons(study) if one.problem == "Partition"]
     figure, (work, *others) = _panels(1 + len(races))
     curves = {
-        name: (counts.in_units(counts.points(curve, ELEMENTS)), _PROBLEM_LOOKS[name])
-        for name, curve in counts.costliest(study, ELEMENTS).items()
+        name: (counts.in_units(counts.points(curve, ELEMENTS)), _WORK_LOOKS[name])
+        for name, curve in counts.work_curves(study).items()
     }
     _draw(work, f"Work of {PLAIN}\n(flat is near-linear)", f"elements / ({UNIT})", curves)
     looks = looks_of(study.runs.solver.unique())
@@ -40,9 +44,9 @@ def headline(study: Study) -> Figure:
 
 def factors(study: Study) -> Figure:
     figure, panels = _panels(len(counts.FACTORS))
-    found = {name: counts.factors(one) for name, one in counts.costliest(study, ELEMENTS).items()}
+    found = {name: counts.factors(one) for name, one in counts.work_curves(study).items()}
     for axes, (factor, allowed) in zip(panels, counts.FACTORS.items(), strict=True):
-        curves = {name: (found[name][factor], _PROBLEM_LOOKS[name]) for name in found}
+        curves = {name: (found[name][factor], _WORK_LOOKS[name]) for name in found}
         _draw(axes, f"{factor}\n{allowed}", "", curves)
     return figure
 

@@ -17,7 +17,7 @@ _PREFACE = Preface(
     "Chen, Lian, Mao and Zhang, “Approximating Partition in Near-Linear Time”",
     "https://arxiv.org/abs/2402.11426",
     "clmz-plain is the paper's algorithm, and clmz is our tuned version of it. The earlier schemes"
-    " are our reconstructions, made without their articles.",
+    " are our reconstructions. Our djm, the previous record, is too slow to judge by its time.",
 )
 _CAPTIONS = {
     "headline": "Each point is the maximum over the hard inputs, which searches found to cost the"

@@ -169,7 +169,7 @@ class Contest:
             return row
         known = Bracket(best, row["opt_upper"])
         found = judge_total(run.source.build(), row["total"], row["guarantee"], run.eps, known)
-        return {**row, **vars(found)}
+        return {**row, **vars(found), "opt_lower": best}
 
 
 def _slowest(search: Search, counter: str | None, own_only: bool = False) -> list[Row]:

@@ -60,11 +60,9 @@ def test_the_guarantee_answer_follows_the_verdicts():
     assert answers(KMPS)[1].verdict.startswith("Yes, in all 12")
     assert answers(KMPS, wrong)[1].verdict == "No: mine failed 2."
     campaign = {"solver": "kmps", "pass": 5, "violation": 0, "invalid": 0, "error": 0}
-    assert answers(KMPS)[1].verdict.endswith("could be decided: 12 from timed runs.")
-    assert answers(KMPS, campaign=[campaign])[1].verdict == (
-        "Yes, in all 17 answers of solvers with a guarantee that could be decided:"
-        " 12 from timed runs and 5 from a search for wrong answers."
-    )
+    both = answers(KMPS, campaign=[campaign])[1]
+    assert both.verdict == "Yes, in all 17 answers that could be decided."
+    assert [line.split(",")[0] for line in both.evidence] == ["Runs: 12 pass", "Campaign: 5 pass"]
     assert answers(KMPS, campaign=[campaign | {"error": 1}])[1].verdict == "No: kmps failed 1."
     assert answers(made_up_rows("a", abs, verdict="undetermined"))[1].verdict.startswith("Unknown")
 

@@ -16,6 +16,7 @@ from harness.results.manifest import read_manifest, write_manifest
 from tests.harness.lab import made_up_folder, made_up_rows
 
 HARD = {"partition": {"first": "a", "second": "b"}, "subset-sum": {"third": "c"}}
+PARTITION, SUBSET_SUM = "worst-case Partition", "worst-case Subset Sum"
 SIZES = [1e3, 1e4, 1e5]
 
 
@@ -26,7 +27,10 @@ def plain(series, product, label="clmz-plain", sizes=SIZES, **cells):
         size = 1 / row["eps"]
         elements = product(size) * size * math.log2(size) ** 2
         counted = {"level_elements": elements, "levels": 10, "level_spans": 400 * size}
-        row["stats"] = json.dumps(counted | {"bound_share": 0.015, "fft_length": elements})
+        row["stats"] = json.dumps(
+            counted
+            | {"dense_windows": int(series == "b"), "bound_share": 0.015, "fft_length": elements}
+        )
         row["method"] = "clmz-plain"
     return rows
 
@@ -55,9 +59,13 @@ FLAT = plain("a", lambda _: 2), plain("b", lambda x: 3 if x < 5e4 else 1), plain
 @pytest.mark.parametrize(
     ("second", "third", "verdict"),
     [
-        (lambda _: 3, math.log, "yes on Partition and Subset Sum."),
-        (lambda _: 3, math.sqrt, "yes on Partition, and no on Subset Sum."),
-        (lambda x: x**0.3, lambda _: 1, "no on Partition, and yes on Subset Sum."),
+        (lambda _: 3, math.log, f"yes on sparse Partition, {PARTITION} and {SUBSET_SUM}."),
+        (lambda _: 3, math.sqrt, f"{PARTITION}, and no on {SUBSET_SUM}."),
+        (
+            lambda x: x**0.3,
+            lambda _: 1,
+            f"sparse Partition and {SUBSET_SUM}, and no on {PARTITION}.",
+        ),
     ],
 )
 def test_the_answer_on_scaling_follows_the_costliest_input(reproduced, second, third, verdict):
@@ -67,7 +75,7 @@ def test_the_answer_on_scaling_follows_the_costliest_input(reproduced, second, t
 
 def test_a_size_counts_only_where_every_hard_input_was_run(reproduced):
     folder = reproduced(FLAT[0], plain("b", lambda _: 1, sizes=[1e3, 3e3]), FLAT[2])
-    assert "too early to tell on Partition, and yes" in scaling_answer(study_of(folder)).verdict
+    assert f"too early to tell on {PARTITION}." in scaling_answer(study_of(folder)).verdict
 
 
 def test_a_timeout_on_one_hard_input_ends_the_slowest_curve(reproduced):
@@ -103,10 +111,8 @@ def test_the_report_is_short_names_the_paper_and_has_the_factors(reproduced, sum
         assert words in " ".join(printed.split())
     page = (folder / "report.html").read_text()
     assert re.search(r'href="https://arxiv.org/abs/2402.11426".*reconstructions', page)
-    last = pd.read_csv(folder / "tables" / "factors.csv", dtype=str).iloc[3]
-    assert last.tolist() == [
-        *("Partition", "the costliest", "1e5", "2", "1.4", "40", "10", "18", "0.015")
-    ]
+    last = pd.read_csv(folder / "tables" / "factors.csv", dtype=str).iloc[6]
+    assert last.tolist() == [*(PARTITION, "1e5", "2", "1.4", "40", "10", "18", "0.015")]
     for name in ("headline", "factors", "ideas"):
         assert (folder / "figures" / f"{name}.pdf").exists()
 
