@@ -19,11 +19,12 @@ PACKAGES = ("solvers", "generators", "harness")
 _TAKEN_IN = {
     "solvers.exact": "bringmann ckk dp mitm",
     "solvers.heuristics": "greedy kk",
-    "solvers.kernels": "compiled large_items relaxed scaled_table sum_tree sumsets"
-    " sumsets.any_size:any_size clmz.colour_coding:colour_coding",
+    "solvers.kernels": "compiled large_items relaxed scaled_table sumsets"
+    " sumsets.any_size:any_size",
     "solvers.schemes": "bringmann_nakos gens_levner gens_levner_80 gens_levner_94 ibarra_kim kmps"
     " lawler",
-    "solvers.tables": "clmz.sums:sums clmz.table:table",
+    "solvers.tables": "clmz.sums:sums clmz.table:table clmz.colour_coding:colour_coding"
+    " kernels.colour_coding:colour_coding sum_tree:exact_tree",
     "harness": "commands:cli runner:api supervision:execution.worker",
     "harness.checking": "checker oracles",
     "harness.common": "errors files fingerprint units",

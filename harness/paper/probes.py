@@ -34,7 +34,7 @@ def colouring_misses(call: Call) -> tuple[int, float, int]:
 
     A subset is lost if, in some group, every round puts two of its items into one bucket.
     """
-    from solvers.kernels.colour_coding import draw_partitions, miss_probability, with_enough_rounds
+    from solvers.tables.colour_coding import draw_partitions, miss_probability, with_enough_rounds
 
     groups, buckets, size = (call.options[name] for name in ("groups", "buckets", "subset_size"))
     colouring = with_enough_rounds(groups, buckets, size, call.options["failure_probability"])

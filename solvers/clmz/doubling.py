@@ -1,25 +1,21 @@
-"""The sums of items that may repeat: a sumset tree in which all nodes of a level are one set."""
+"""The sums of unbounded items: a sumset tree in which all nodes of a level are one set."""
 
 import time
 from dataclasses import dataclass
 
 import numpy as np
 
-from solvers.clmz.budgets import within_memory
+from solvers.clmz import tuning
 from solvers.clmz.groups import share_in_turn
 from solvers.clmz.record import Run
-from solvers.clmz.reduction import Band
 from solvers.clmz.tree import unplanned_share
 from solvers.kernels.sumsets import runs
 from solvers.kernels.sumsets.runs import Runs, Sets
 from solvers.kernels.sumsets.search import split_doubled
 from solvers.problem import Int64Array
+from solvers.tables.memory import runs_that_fit
+from solvers.tables.reduction import Items
 from solvers.tables.table import Table
-
-# Items within this factor of each other all enter the tree as leaves.
-_ALIKE = 3
-# Others are dealt in turn only to nodes that hold so many of the largest.
-_LEAST_DEALT = 4
 
 
 @dataclass(frozen=True)
@@ -31,7 +27,7 @@ class _Level:
     entering: Int64Array
 
 
-def doubled_table(items: Band, top: int, width: int, run: Run) -> Table | None:
+def doubled_table(items: Items, top: int, width: int, run: Run) -> Table | None:
     """A table up to `top`, or None if a level does not fit in memory.
 
     Its `subset` may give a position more than once.
@@ -41,10 +37,10 @@ def doubled_table(items: Band, top: int, width: int, run: Run) -> Table | None:
     Among the m nodes under one of those, an item x is a whole node of the highest level where
     share/m <= x. The items then fit by Kraft's inequality, and no node is over 2 share/m.
     """
-    singles, grid, error = items.items, int(np.gcd.reduce(items.items)), 0
-    least, largest = int(singles[0]), int(singles[-1])
-    alike, most = largest <= _ALIKE * least, (top + 2 * width) // least
-    dealt_to = 1 if alike else 1 << max(0, (top // (_LEAST_DEALT * largest)).bit_length() - 1)
+    sizes, grid, error = items.values, int(np.gcd.reduce(items.values)), 0
+    least, largest = items.least, items.largest
+    alike, most = largest <= tuning.ALIKE * least, (top + 2 * width) // least
+    dealt_to = 1 if alike else 1 << max(0, (top // (tuning.LEAST_DEALT * largest)).bit_length() - 1)
     share = share_in_turn(top, dealt_to, largest)
     nodes = dealt_to << max(1, (-(-share // least) - 1).bit_length())
     sums, entered = np.zeros((1, 2), np.int64), 0
@@ -56,8 +52,8 @@ def doubled_table(items: Band, top: int, width: int, run: Run) -> Table | None:
         error += active * (factor - 1) * grid
         grid *= factor
         under = 1 if alike else nodes // dealt_to
-        waiting = len(singles) if under <= 2 else singles.searchsorted(-(-2 * share // under))
-        entering, entered = singles[entered:waiting], int(waiting)
+        waiting = len(sizes) if under <= 2 else sizes.searchsorted(-(-2 * share // under))
+        entering, entered = sizes[entered:waiting], int(waiting)
         halves = runs.coarsened(sums, factor)
         if len(entering):
             halves = runs.union([halves, runs.from_values(entering // grid)])
@@ -65,21 +61,21 @@ def doubled_table(items: Band, top: int, width: int, run: Run) -> Table | None:
 
         nodes //= 2
         cap = share_in_turn(top, nodes, largest) if under <= 2 else 4 * share // under
-        budget = within_memory(max(cap // grid + 1, 2**16), False)
+        budget = runs_that_fit(max(cap // grid + 1, 2**16), halves)
         doubled = run.adder.sumset(halves, halves, cap // grid, budget)
         built = None if doubled is None else Sets.of(doubled)
-        run.log_level(len(levels), 1, built, budget, built is None, time.perf_counter() - started)
+        run.log_level(len(levels), 1, built, budget, built is None, started)
         if doubled is None:
             return None
         sums = doubled
 
     def subset(cell: int) -> Int64Array:
-        return items.positions[singles.searchsorted(_singles_behind(levels, cell))]
+        return items.positions[sizes.searchsorted(_items_behind(levels, cell))]
 
     return Table(sums, grid, error, subset)
 
 
-def _singles_behind(levels: list[_Level], cell: int) -> Int64Array:
+def _items_behind(levels: list[_Level], cell: int) -> Int64Array:
     found, cells, grid = [], np.array([cell]), levels[-1].grid
     for level in reversed(levels):
         factor, grid = grid // level.grid, level.grid

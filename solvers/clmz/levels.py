@@ -1,25 +1,25 @@
 """The next level of a tree, whole if it fits the budget and else in part (Lemma 26).
 
-In a window's first attempt, the levels above a cut are sampled without the density estimate. Only
+In a small tree, the levels above a cut are sampled without the density estimate. Only
 the gap check can pass that tree, and it needs no whole level.
 """
 
 import numpy as np
 
 from solvers.kernels.sumsets import costs
-from solvers.kernels.sumsets.batch import Part, in_node_order, sumsets_within
+from solvers.kernels.sumsets.batch import (
+    FEW_PAIRS,
+    Part,
+    in_node_order,
+    pair_count,
+    small_level,
+    sumsets_within,
+)
 from solvers.kernels.sumsets.choice import Adder
-from solvers.kernels.sumsets.pairwise import pairwise_sumsets
 from solvers.kernels.sumsets.partial import first_samples, partial_sumsets
-from solvers.kernels.sumsets.runs import NO_LIMIT, FloatArray, Sets
+from solvers.kernels.sumsets.runs import FloatArray, Sets
 
 LEAST_QUOTA = 4
-# Below this many pairs of runs, choosing among kernels costs more than it can save.
-SMALL_LEVEL = 4096
-
-
-def pair_count(sets: Sets) -> int:
-    return int(sets.run_counts[0::2] @ sets.run_counts[1::2])
 
 
 def next_level(
@@ -28,27 +28,25 @@ def next_level(
     cap: int,
     budget: int,
     adder: Adder,
-    probe: bool = True,
+    expects_cuts: bool = True,
 ) -> tuple[Sets, bool]:
     """Add the sets in pairs, up to `cap`. Return the sums, and whether any node was cut.
 
     The density estimate is Algorithm 2. All nodes are tested against one quota, an equal share of
     the budget. Those within it are kept whole, and what they leave is shared among the others, so
     long as that at least doubles the quota. Nodes still over it then are the paper's dense
-    collection I, and are cut to the quota. `probe` says that many nodes are likely to be.
+    collection I, and are cut to the quota. With `expects_cuts`, each node is sampled first.
     """
     pending = np.arange(len(sets) // 2)
-    pairs = pair_count(sets)
-    if pairs <= min(SMALL_LEVEL, budget) and adder.forced is None:
-        adder.work["pairwise"] += pairs
-        return pairwise_sumsets(sets, pending, cap, NO_LIMIT), False
+    if pair_count(sets) <= min(FEW_PAIRS, budget) and adder.forced is None:
+        return small_level(sets, cap, adder), False
     if predicted is None:
         predicted = adder.predict(sets, cap)
     cost = predicted.min(axis=1)
     quota = max(LEAST_QUOTA, budget // len(pending))
 
     # A sample of a sumset is the cheapest proof that it is over the quota, and then is not wasted.
-    suspects = np.flatnonzero(predicted[:, costs.PAIRWISE] > (quota if probe else np.inf))
+    suspects = np.flatnonzero(predicted[:, costs.PAIRWISE] > (quota if expects_cuts else np.inf))
     samples = first_samples(sets, suspects, cap)
     adder.work["partial"] += len(samples.runs)
     least_sizes = np.zeros(len(pending), np.int64)

@@ -1,13 +1,16 @@
-"""One run's settings, and the account it keeps of its work."""
+"""One run's options, and the account that it keeps of its work."""
 
+import math
+import numbers
+import time
 from collections import Counter
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
+from solvers import arguments
+from solvers.errors import InputError
 from solvers.kernels.sumsets.choice import Adder
 from solvers.kernels.sumsets.costs import KERNEL_NAMES
 from solvers.kernels.sumsets.runs import Sets
@@ -22,19 +25,59 @@ _EVENTS = (
     "dense_windows",  # Settled by the gap check or a probe.
     "probes",
     "mirrored_classes",  # Bands.
-    "budget_raises",  # Attempts at a window after its first.
+    "budget_raises",  # Trees that did not settle their window.
     "colour_coding_rounds",  # Random partitions drawn.
-    "checked_colourings",  # Windows settled by a colouring that was verified,
-    "trusted_colourings",  # and by groups or a colouring that hold by probability.
-    "capped_groups",  # The groups of those trusted windows.
+    "checked_colourings",  # Always 0.
+    "trusted_colourings",  # Windows settled by groups or a colouring that hold by probability.
+    "capped_groups",  # The groups of those windows.
     "selections",  # Windows enclosed between a few items' sums and those with repeats,
     "checked_selections",  # and those that this settled.
     "repeatable_items",  # Items that each shortcut kept out of a tree, over all windows.
     "bundled_items",
     "level_elements",
-    "small_tree_elements",  # The part of `level_elements` that is in windows' first attempts.
+    "small_tree_elements",  # The part of `level_elements` that is in small trees.
 )
-_OF_SETTLED_WINDOWS = ("trusted_colourings", "capped_groups", "repeatable_items", "bundled_items")
+_KINDS_OF_WORK = (*KERNEL_NAMES, "sweep", "partial", "gap_check")
+
+
+@dataclass(frozen=True)
+class Options:
+    """docs/clmz.md describes each."""
+
+    sparse_sumset: bool
+    partial_levels: bool
+    colour_coding: ColourCoding
+    failure_probability: float
+    threads: int
+    repeatable_items: bool
+    kernel: str | None
+    bundles: bool
+    selection: bool
+
+    def __post_init__(self) -> None:
+        for name in ("sparse_sumset", "partial_levels", "repeatable_items", "bundles", "selection"):
+            if not isinstance(value := getattr(self, name), bool):
+                raise InputError(f"{name} must be true or false, not {value!r}")
+        if not isinstance(colouring := self.colour_coding, bool) and colouring != "always":
+            raise InputError(f"colour_coding must be true, false or 'always', not {colouring!r}")
+        risk = self.failure_probability
+        if not (isinstance(risk, numbers.Real) and 0 < float(risk) < 1):
+            raise InputError(f"failure_probability must be between 0 and 1, not {risk!r}")
+        if arguments.integer(self.threads, "threads") < 1:
+            raise InputError(f"threads must be at least 1, and is {self.threads}")
+        if self.kernel is not None and self.kernel not in KERNEL_NAMES:
+            known = ", ".join(KERNEL_NAMES)
+            raise InputError(f"kernel must be one of {known}, not {self.kernel!r}")
+        if self.kernel == "sparse" and not self.sparse_sumset:
+            raise InputError("kernel = 'sparse' needs sparse_sumset = true")
+
+
+class Label(NamedTuple):
+    """Where a level was built, for the record alone: in which band, window and strategy."""
+
+    size_class: int = 0
+    window: int = 0
+    attempt: int = 0
 
 
 @dataclass(frozen=True)
@@ -55,68 +98,53 @@ class LevelRecord:
 
 @dataclass
 class Run:
+    """With `best_only`, the caller wants only the greatest sum, as `solve` does."""
+
+    options: Options
     rng: np.random.Generator
     adder: Adder
-    partial_levels: bool
-    colour_coding: ColourCoding
-    failure_probability: float
-    repeatable_items: bool
-    bundles: bool
-    selection: bool
-    # Whether only one subset has to survive the colourings, as in `solve`, or one for every sum.
-    one_subset: bool
+    best_only: bool
     # The width of the whole run, which the parts of the items share.
     width: int = 0
     events: Counter[str] = field(default_factory=Counter)
     levels: list[LevelRecord] = field(default_factory=list)
-    # Band, window and attempt of the tree being built.
-    place: tuple[int, int, int] = (0, 0, 0)
+    label: Label = field(default_factory=Label)
     _work_before: Counter[str] = field(default_factory=Counter)
+
+    @staticmethod
+    def of(options: Options, seed: int, best_only: bool) -> "Run":
+        forced = None if options.kernel is None else KERNEL_NAMES.index(options.kernel)
+        adder = Adder(options.sparse_sumset, int(options.threads), forced=forced)
+        return Run(options, np.random.default_rng(seed), adder, best_only)
 
     @property
     def certain(self) -> bool:
-        """Whether no table rests on a colouring that might have missed a subset."""
+        """Whether no table rests on a random draw that might have missed a subset."""
         return self.events["trusted_colourings"] == 0
 
-    @property
-    def first_attempt(self) -> bool:
-        return self.place[2] == 0
+    def next_risk(self, top: int) -> float:
+        """The next draw may lose a given subset up to `top` with a chance of e to the minus this.
 
-    def next_share_of_failure(self) -> int:
-        """The next draw may risk `failure_probability` over this. All draws add up to less."""
-        drawn = self.events["random_draws"] + 1
-        return drawn * (drawn + 1)
-
-    @contextmanager
-    def only_probing(self) -> Iterator[None]:
-        """For tables that settle no window, so that a subset which they miss does no harm."""
-        before = {name: self.events[name] for name in _OF_SETTLED_WINDOWS}
-        yield
-        for name, count in before.items():
-            self.events[name] = count
-
-    def new_part(self) -> int:
-        """A number for the next band whose trees are built."""
-        self.events["parts"] += 1
-        return self.events["parts"] - 1
+        Draw j gets 1 / (j (j + 1)) of `failure_probability`, and those shares add up to less than
+        1. The greatest sum needs one subset to survive, and a whole table one for each sum.
+        """
+        draw, subsets = self.events["random_draws"] + 1, 1 if self.best_only else top + 1
+        return math.log(subsets * draw * (draw + 1)) - math.log(self.options.failure_probability)
 
     def count_elements(self, sets: Sets) -> None:
-        count = int(sets.shapes[:, 1].sum())
-        self.events["level_elements"] += count
-        is_small_tree = self.first_attempt and self.place[0] != MERGE_OF_CLASSES
-        self.events["small_tree_elements"] += count * is_small_tree
+        self.events["level_elements"] += int(sets.shapes[:, 1].sum())
 
     def log_level(
-        self, height: int, nodes: int, sets: Sets | None, budget: int, partial: bool, seconds: float
+        self, height: int, nodes: int, sets: Sets | None, budget: int, partial: bool, started: float
     ) -> None:
-        """`sets` is None for a level that was given up."""
+        """`sets` is None for a level that was given up. `started` is by `time.perf_counter`."""
         if sets is not None:
             self.count_elements(sets)
-        size = 0 if sets is None else len(sets.runs)
+        size, seconds = 0 if sets is None else len(sets.runs), time.perf_counter() - started
         work, before = self.adder.work, self._work_before
         kernel = max(work, key=lambda name: work[name] - before[name], default=KERNEL_NAMES[0])
         self._work_before = work.copy()
-        record = LevelRecord(*self.place, height, nodes, size, budget, partial, kernel, seconds)
+        record = LevelRecord(*self.label, height, nodes, size, budget, partial, kernel, seconds)
         self.levels.append(record)
 
     def stats(self) -> Stats:
@@ -125,7 +153,6 @@ class Run:
         `class_merges` are sumsets of two parts' tables, and `largest_level` is in runs. Work
         depends on the input and the seed, and on the machine only where memory caps a budget.
         """
-        work = self.adder.work
         trees = [level for level in self.levels if level.size_class != MERGE_OF_CLASSES]
         partial = sum(level.partial for level in trees)
         return {
@@ -135,9 +162,6 @@ class Run:
             "class_merges": len(self.levels) - len(trees),
             **{name: self.events[name] for name in _EVENTS},
             "largest_level": max((level.size for level in self.levels), default=0),
-            "sumset_work": work.total(),
-            **{
-                f"{name}_work": work[name]
-                for name in (*KERNEL_NAMES, "sweep", "partial", "gap_check")
-            },
+            **{f"{name}_work": 0 for name in _KINDS_OF_WORK},
+            **self.adder.counters(),
         }

@@ -3,7 +3,7 @@
 Guarantee: (1 - eps) OPT <= total <= (1 + eps) t. The lower bound can fail, with probability at most
 1e-9 over the seed, only where `stats["certain"]` is 0.
 
-Proof. By `class_tables.scheme`, it suffices to give a size class a table of width D. Let B = D / 2,
+Proof. By `by_classes.scheme`, it suffices to give a size class a table of width D. Let B = D / 2,
 and let at most k of its items fit.
 
 1. A bucket of B + 1 values keeps its k smallest and k largest items. Trading a subset's items for
@@ -11,10 +11,9 @@ and let at most k of its items fit.
    most B. So completeness loses B, and soundness nothing.
 2. The m items left fall at random into L groups. Except with the chance allowed, no group has over
    c items of one given subset, so a group's sums stop at the total of its c largest.
-3. Gaps of B in those sums are filled. All groups together cost B in soundness, and nothing in
-   completeness (see `filled`).
-4. The sets are rounded to a grid g = 1 + (D - B) / (L + 2) and added exactly. Rounding L sets, and
-   storing the integers between the cells of the two halves, costs D - B.
+3. A sweep fills the gaps of B in those sums. That costs nothing in completeness. All groups
+   together cost B in soundness, because each is asked for less by what those before it gave over.
+4. The sets are rounded to a grid g = 1 + (D - B) / L and added exactly, which costs D - B.
 
 If k < L / 4, `rounded_exact` takes the place of steps 2 to 4.
 
@@ -27,21 +26,20 @@ doi:10.1137/1.9781611976465.108.
 
 import bisect
 import math
-from itertools import pairwise
+from dataclasses import replace
 
 import numpy as np
 from scipy.special import bdtrc
 
-from solvers.kernels.class_tables.exact_tree import ExactTree
-from solvers.kernels.class_tables.filled import filled_subset, filled_sums
-from solvers.kernels.class_tables.foresight import Load, tree_load
-from solvers.kernels.class_tables.levels import evenly_placed, parts_in
-from solvers.kernels.class_tables.rounded_exact import rounded_exact, rounded_exact_load
-from solvers.kernels.class_tables.scheme import Builder, by_size, solve_by_classes
-from solvers.kernels.class_tables.table import Run, Table, fitting_count
 from solvers.kernels.relaxed.reduction import bucket_ends
-from solvers.kernels.sumsets.runs import Sets, least_from
+from solvers.kernels.sumsets.runs import Runs, Sets, least_from
 from solvers.problem import Answer, Int64Array, IntegerArray, Problem
+from solvers.tables.by_classes.rounded_exact import rounded_exact
+from solvers.tables.by_classes.scheme import Run, by_size, solve_by_classes
+from solvers.tables.exact_tree import ExactTree, evenly_placed
+from solvers.tables.merging import Part, halves, renumbered
+from solvers.tables.reduction import fitting_count
+from solvers.tables.swept import swept_subset, swept_sums
 
 _COUNTERS = ("kept_items", "groups", "capped_groups", "coloured_layers", "sweep_work")
 # L is sqrt(m) over this: a run in a sweep is far cheaper than an entry in each level's FFT.
@@ -49,58 +47,45 @@ _ROOT_ITEMS_PER_GROUP = 16
 
 
 def solve(problem: Problem) -> Answer:
-    return solve_by_classes(problem, by_size(Builder(_class_table, _class_load)), _COUNTERS)
+    return solve_by_classes(problem, by_size(class_parts), _COUNTERS)
 
 
-def _class_table(ascending: IntegerArray, width: int, run: Run) -> Table:
-    gap, (kept, most, groups) = width // 2, _kept_and_groups(ascending, width, run)
-    run.work["kept_items"] += len(kept)
-    if not groups:
-        return rounded_exact(ascending[kept], width - gap, run).at(kept)
-    grid = 1 + (width - gap) // (groups + 2)
-    return _by_groups(ascending[kept], groups, most, gap, grid, run).at(kept)
-
-
-def _class_load(ascending: IntegerArray, width: int, run: Run) -> Load:
-    kept, _, groups = _kept_and_groups(ascending, width, run)
-    if not groups:
-        return rounded_exact_load(ascending[kept], width - width // 2, run)
-    load = tree_load(ascending[kept], *_random_leaves(len(kept), groups, run), 2, run.target, run)
-    # The groups' sums stay for the trace-back, and the parts are copied.
-    return load.holding(load.level + load.part_runs)
-
-
-def _kept_and_groups(ascending: IntegerArray, width: int, run: Run) -> tuple[Int64Array, int, int]:
-    """The positions that step 1 keeps, k, and L; or 0 for L if k is too small for groups."""
-    most = fitting_count(ascending, run.target)
-    kept = bucket_ends(ascending, width // 2, most)
+def class_parts(ascending: IntegerArray, width: int, run: Run) -> list[Part]:
+    gap, most = width // 2, fitting_count(ascending, run.target)
+    kept = bucket_ends(ascending, gap, most)
+    run.counts["kept_items"] += len(kept)
     groups = min(len(kept), 2 + math.isqrt(len(kept)) // _ROOT_ITEMS_PER_GROUP)
-    return kept, most, 0 if 4 * most < groups else groups
+    if 4 * most < groups:
+        (first,), *others = rounded_exact(ascending[kept], width - gap, run)
+        parts = [[replace(first, width=width)], *others]
+    else:
+        parts = _by_groups(ascending[kept], groups, most, width, run)
+    return renumbered(parts, kept.take)
 
 
-def _random_leaves(count: int, groups: int, run: Run) -> tuple[Int64Array, int]:
+def _by_groups(ascending: IntegerArray, groups: int, most: int, width: int, run: Run) -> list[Part]:
+    run.counts["groups"] += groups
+    gap = width // 2
+    grid, share = 1 + (width - gap) // groups, _greatest_share(most, groups, run.risk)
     leaf_of_group, leaves = evenly_placed(groups)
-    return leaf_of_group[run.rng.integers(groups, size=count)], leaves
+    leaf_of = leaf_of_group[run.rng.integers(groups, size=len(ascending))]
+    members = [np.flatnonzero(leaf_of == leaf) for leaf in range(leaves)]
+    filled = Sets.of(*(_sums(ascending[own], share, gap, run) for own in members))
+    tree = ExactTree(filled.coarsened(grid), 2, run.target // grid, run.adder)
+    # It passes from the trace of one half to that of the other.
+    excess = 0
 
+    def subset(cells: IntegerArray) -> Int64Array:
+        nonlocal excess
+        taken = []
+        for leaf, cell in enumerate(tree.leaf_shares(cells).tolist()):
+            low = (least_from(filled[leaf], cell * grid) or 0) - excess
+            own = members[leaf][swept_subset(ascending[members[leaf]], low, gap + 1)]
+            excess = int(ascending[own].sum()) - low
+            taken.append(own)
+        return np.concatenate(taken)
 
-def _by_groups(
-    ascending: IntegerArray, groups: int, most: int, gap: int, grid: int, run: Run
-) -> Table:
-    run.work["groups"] += groups
-    leaf_of, leaves = _random_leaves(len(ascending), groups, run)
-    order = np.argsort(leaf_of, kind="stable")
-    items, starts = ascending[order], leaf_of[order].searchsorted(np.arange(leaves + 1))
-    share = _greatest_share(most, groups, run.risk)
-    edges = pairwise(starts.tolist())
-    filled = Sets.of(*(_sums(items[start:stop], share, gap, run) for start, stop in edges))
-    tree = ExactTree(lambda: filled.coarsened(grid), 2, grid, run)
-
-    def subset(values: IntegerArray) -> Int64Array:
-        cells = tree.leaf_shares(-(-values // grid)).tolist()
-        points = [least_from(filled[leaf], cell * grid) for leaf, cell in enumerate(cells)]
-        return order[filled_subset(items, starts, np.array(points, items.dtype), gap, run)]
-
-    return Table([part * grid for part in parts_in(tree.roots)], subset)
+    return halves(tree.roots, grid, width, subset)
 
 
 def _greatest_share(most: int, groups: int, risk: float) -> int:
@@ -110,10 +95,10 @@ def _greatest_share(most: int, groups: int, risk: float) -> int:
     )
 
 
-def _sums(group: IntegerArray, share: int, gap: int, run: Run) -> IntegerArray:
+def _sums(group: IntegerArray, share: int, gap: int, run: Run) -> Runs:
     cap = min(run.target, int(group[-share:].sum()))
     # A cap is safe if no more than its share of the group's items fit at all.
     if share < len(group) and cap < run.target and fitting_count(group, run.target) > share:
-        run.work["capped_groups"] += 1
+        run.counts["capped_groups"] += 1
         run.certain = False
-    return filled_sums(group, cap, gap, run)
+    return swept_sums(group, cap, gap + 1, run.adder)

@@ -2,7 +2,7 @@
 
 Guarantee: (1 - eps) OPT <= total <= t, with no use of chance.
 
-Proof. By `class_tables.scheme`, it suffices to give each size class a table of its width D. A
+Proof. By `by_classes.scheme`, it suffices to give each size class a table of its width D. A
 `RoundedTree` of floating levels takes a part of D. While a level grows, its nodes offer two stored
 values each as the rungs of a ladder, which takes the rest. A ladder that spans [T/2, T] settles
 those sums, and a new tree starts for the sums below it. T is at first half of the total, and
@@ -18,18 +18,20 @@ Source: "A Note on Deterministic FPTAS for Partition", arXiv:2501.12848.
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from solvers.kernels.any_size import any_size_kernel, any_size_subroutine
-from solvers.kernels.class_tables.foresight import Load, complemented_load, either_load, tree_load
-from solvers.kernels.class_tables.ladders import Ladder, start_of, with_complements
-from solvers.kernels.class_tables.levels import between, evenly_placed
-from solvers.kernels.class_tables.rounded_tree import FLOATING, RoundedTree
-from solvers.kernels.class_tables.scheme import Builder, by_size, solve_by_classes
-from solvers.kernels.class_tables.table import Run, Table
+from solvers.kernels.sumsets.additions import FLOATING
 from solvers.kernels.sumsets.runs import GOLDEN, INTS, NO_LIMIT, RUNS, FloatArray, Runs, Sets
 from solvers.problem import Answer, Int64Array, IntegerArray, Problem
+from solvers.tables.by_classes.ladders import Ladder, start_of, with_complements
+from solvers.tables.by_classes.rounded_tree import RoundedTree
+from solvers.tables.by_classes.scheme import Run, by_size, solve_by_classes
+from solvers.tables.exact_tree import between
+from solvers.tables.merging import Part
+from solvers.tables.table import Table, interval_table
 
 _COUNTERS = ("trees", "cells", "ladders", "complements", "ladder_work")
 # Below this many pairs of runs, a batch of nodes costs less than the calls that build it.
@@ -39,58 +41,27 @@ _EARLY_LEVELS = 3
 
 
 def solve(problem: Problem) -> Answer:
-    classify = by_size(Builder(_class_table, _class_load))
-    return solve_by_classes(problem, classify, _COUNTERS, sparse_sumset=True)
+    return solve_by_classes(problem, by_size(class_parts), _COUNTERS, sparse_sumset=True)
 
 
-def _class_table(ascending: IntegerArray, width: int, run: Run) -> Table:
+def class_parts(ascending: IntegerArray, width: int, run: Run) -> list[Part]:
     gap, top = width // 8, min(run.target, int(ascending.sum()) // 2)
 
-    def tree_up_to(cap: int, halves: bool) -> RoundedTree:
+    def tree_up_to(cap: int, roots: int) -> RoundedTree:
         # A tree needs an item, even if its margin holds none.
-        return RoundedTree(ascending, max(cap, int(ascending[0])), width - gap, halves, run)
+        return RoundedTree(ascending, max(cap, int(ascending[0])), width - gap, roots, run)
 
-    if run.memory.is_lean and not _loads(ascending, run)[1]:
-        tree = tree_up_to(run.target, True)
-        while not tree.is_whole:
-            tree.push(_parents(tree, tree.last, run)[0], FLOATING, False)
-        return tree.table()
     ladders = []
     if early := _early_ladder(ascending, top, width, run):
         ladders, top = [early], start_of(early)
-    tree = tree_up_to(top, False) if early else tree_up_to(run.target, True)
+    tree = tree_up_to(top, 1) if early else tree_up_to(run.target, 2)
     while top and (ladder := _grow_to_a_ladder(tree, top, gap, run)):
         ladders.append(ladder)
         top = start_of(ladder)
-        tree = tree_up_to(top, False)
+        tree = tree_up_to(top, 1)
     if not ladders:
-        return tree.table()
-    return with_complements([*ladders, tree.table()] if top else ladders, ascending, width, run)
-
-
-def _class_load(ascending: IntegerArray, _: int, run: Run) -> Load:
-    """No bound tells whether a ladder will be found, so this covers both cases."""
-    plain, margin = _loads(ascending, run)
-    if margin is None:
-        return plain
-    loads = [plain, complemented_load(margin, ascending, run)]
-    if len(ascending) >= 4 << _EARLY_LEVELS:
-        leaf_of, leaves = evenly_placed(len(ascending))
-        leaf_of[_mixed_order(len(ascending))] = leaf_of.copy()
-        early = tree_load(ascending, leaf_of, leaves, leaves >> _EARLY_LEVELS, run.target, run)
-        loads.append(Load([], level=early.level, node=early.node))
-    return either_load(loads)
-
-
-def _loads(ascending: IntegerArray, run: Run) -> tuple[Load, Load | None]:
-    """Of a tree without a ladder, and of one below a ladder if a lean run is to look for any.
-
-    It does not where the items are so few that a root may be far larger than the two halves.
-    """
-    leaves, top = evenly_placed(len(ascending)), min(run.target, int(ascending.sum()) // 2)
-    plain = tree_load(ascending, *leaves, 2, run.target, run)
-    margin = tree_load(ascending, *leaves, 1, top, run)
-    return plain, margin if margin.node <= 2 * plain.level else None
+        return tree.parts()
+    return with_complements(ladders + (tree.parts()[0] if top else []), ascending, run)
 
 
 def _mixed_order(count: int) -> Int64Array:
@@ -107,37 +78,35 @@ def _early_ladder(ascending: IntegerArray, top: int, width: int, run: Run) -> Ta
         return None
     order = _mixed_order(len(ascending))
     # These levels cost the same at any precision, so the ladder may have most of the width.
-    tree = RoundedTree(ascending[order], run.target, width // 8, True, run)
+    tree = RoundedTree(ascending[order], run.target, width // 8, 2, run)
     ladder = _grow_to_a_ladder(tree, top, width - width // 8, run, _EARLY_LEVELS)
-    return ladder and ladder.at(order)
+    return ladder and replace(ladder, subset=lambda value: order[ladder.subset(value)])
 
 
 def _grow_to_a_ladder(
     tree: RoundedTree, top: int, gap: int, run: Run, most_levels: float = math.inf
 ) -> Table | None:
     """Try a ladder whenever a level has doubled in size, and at its end."""
-    run.work["trees"] += 1
+    run.counts["trees"] += 1
     batch = min(max(_LEAST_BATCH, run.target // (run.width + 1)), NO_LIMIT)
     while not tree.is_whole and len(tree.levels) <= most_levels:
         built, sizes, done, tried = [], np.zeros(len(tree.last) // 2), 0, 0.0
         for children in _batches(tree.last, batch):
             parents, cells = _parents(tree, children, run)
             built.append(parents)
-            run.memory.check(sum(len(nodes.runs) for nodes in built), 0)
             sizes[done : done + len(parents)] = cells
             done += len(parents)
             if sizes.sum() >= 2 * tried or done == len(sizes):
                 built, tried = [Sets.joined(built)], sizes.sum()
                 if ladder := _node_ladder(tree, built[0], sizes[:done], top, gap, run):
-                    tree.abandon()
                     return ladder
-        tree.push(built[0], FLOATING, False)
+        tree.push(built[0], FLOATING)
     return None
 
 
 def _parents(tree: RoundedTree, children: Sets, run: Run) -> tuple[Sets, FloatArray]:
     parents, cells = tree.add(children, tree.plan(children, FLOATING, False))
-    run.work["cells"] += int(cells.sum())
+    run.counts["cells"] += int(cells.sum())
     return parents, cells
 
 
@@ -159,30 +128,26 @@ def _node_ladder(
     order = np.argsort(-sizes, kind="stable")
     largest = int(tree.items.max())
     lows, rises, is_whole, scanned = _offers(nodes.runs, nodes.offsets, order, gap, largest)
-    run.work["ladder_work"] += scanned
+    run.adder.work["ladder"] += scanned
     if not is_whole or 2 * int(lows.sum()) > top:
         return None
     # Rises that make a ladder in any order make one in ascending order.
     rungs = np.argsort(rises)[np.count_nonzero(rises == 0) :]
-    if run.memory.is_lean:
-        # With gaps filled, the items behind a value depend on what was traced before it.
-        used = tree.items_under(rungs)
-    else:
-        used = np.concatenate([tree.subset(ends, unfinished=True) for ends in (lows, lows + rises)])
+    used = np.concatenate([tree.subset(ends, unfinished=True) for ends in (lows, lows + rises)])
     spare = np.delete(np.arange(len(tree.items)), used)
     ladder = Ladder(int(lows.sum()), rises[rungs].tolist(), tree.items[spare])
-    if ladder.values()[0, 1] < top:
+    if ladder.end < top:
         return None
-    run.work["ladders"] += 1
+    run.counts["ladders"] += 1
 
-    def subset(values: IntegerArray) -> Int64Array:
-        count, is_high = ladder.climb(int(values[0]))
+    def subset(value: int) -> Int64Array:
+        count, is_high = ladder.climb(value)
         chosen = lows.copy()
         chosen[rungs[is_high == 1]] += rises[rungs[is_high == 1]]
         return np.append(spare[:count], tree.subset(chosen, unfinished=True))
 
     # The tree's precision holds only for sums up to `top`.
-    return Table([np.array([[ladder.start, top]], lows.dtype)], subset)
+    return interval_table(ladder.start, top, tree.width + gap, subset)
 
 
 @any_size_subroutine

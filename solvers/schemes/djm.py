@@ -2,7 +2,7 @@
 
 Guarantee: (1 - eps) OPT <= total <= (1 + eps) t, with no use of chance.
 
-Proof. By `class_tables.scheme`, it suffices to give each size class of the bundled items a table of
+Proof. By `by_classes.scheme`, it suffices to give each size class of the bundled items a table of
 its width D. A ladder of width D covers the middle sums, a `RoundedTree` of width D the margin below
 it, and their complements the rest. Without a ladder, the tree covers all sums up to t.
 
@@ -13,59 +13,44 @@ Partition a ladder's margin makes p = Õ(min(1/eps, 1/(eps m)^2)), so sqrt(m) p 
 m = eps^-0.5, and the time is Õ(n + eps^-1.25). For any other target p = Õ(1/eps) and m = O(1/eps),
 which gives Õ(n + eps^-1.5). Wu and Chen (2022) reach both bounds by another method.
 
-Every node's short gaps are also filled (see `gaps`), which is our addition. That leaves the levels
-and their bound as they are, but a node whose sums crowd together then has few runs to add.
+Every node's short gaps are also filled (see `filling`), which is our addition. That leaves the
+levels and their bound as they are, but a node whose sums crowd together then has few runs to add.
 
 Source: "Approximating Knapsack and Partition via Dense Subset Sums",
 doi:10.1137/1.9781611977554.ch113.
 """
 
-from solvers.kernels.class_tables.foresight import Load, complemented_load, tree_load
-from solvers.kernels.class_tables.ladders import item_ladder, start_of, with_complements
-from solvers.kernels.class_tables.levels import evenly_placed
-from solvers.kernels.class_tables.rounded_tree import (
-    FLOATING,
-    RoundedTree,
-    fft_length,
-    packed_count,
-)
-from solvers.kernels.class_tables.scheme import Builder, by_size, solve_by_classes
-from solvers.kernels.class_tables.table import Run, Table
+from solvers.kernels.sumsets.additions import FLOATING
 from solvers.problem import Answer, IntegerArray, Problem
+from solvers.tables.by_classes.ladders import item_ladder, start_of, with_complements
+from solvers.tables.by_classes.rounded_tree import RoundedTree, fft_length, packed_count
+from solvers.tables.by_classes.scheme import Run, by_size, solve_by_classes
+from solvers.tables.merging import Part
 
 _COUNTERS = ("ladders", "complements", "flat_levels", "floating_levels", "packed_additions")
 
 
 def solve(problem: Problem) -> Answer:
-    classify = by_size(Builder(_class_table, _class_load))
-    return solve_by_classes(problem, classify, _COUNTERS, bundling=True, filling=True)
+    return solve_by_classes(problem, by_size(class_parts), _COUNTERS, bundling=True, filling=True)
 
 
-def _class_table(ascending: IntegerArray, width: int, run: Run) -> Table:
+def class_parts(ascending: IntegerArray, width: int, run: Run) -> list[Part]:
     ladder = item_ladder(ascending, width, run)
     if ladder is None:
-        return _table(RoundedTree(ascending, run.target, width, True, run), run)
+        return _grown(RoundedTree(ascending, run.target, width, 2, run), run)
     if start_of(ladder) == 0:
-        return ladder
-    margin = _table(RoundedTree(ascending, start_of(ladder), width, False, run), run)
-    return with_complements([ladder, margin], ascending, width, run)
+        return [[ladder.within(0, run.target)]]
+    (margin,) = _grown(RoundedTree(ascending, start_of(ladder), width, 1, run), run)
+    return with_complements([ladder, *margin], ascending, run)
 
 
-def _class_load(ascending: IntegerArray, width: int, run: Run) -> Load:
-    ladder, leaves = item_ladder(ascending, width, run), evenly_placed(len(ascending))
-    if ladder is None:
-        return tree_load(ascending, *leaves, 2, run.target, run)
-    margin = tree_load(ascending, *leaves, 1, start_of(ladder), run)
-    return complemented_load(margin, ascending, run)
-
-
-def _table(tree: RoundedTree, run: Run) -> Table:
+def _grown(tree: RoundedTree, run: Run) -> list[Part]:
     """Each level takes the rule whose FFTs are shorter."""
     while not tree.is_whole:
         children = tree.last
         plans = {grid: tree.plan(children, grid, True) for grid in (tree.flat_grid(), FLOATING)}
         grid = min(plans, key=lambda grid: fft_length(plans[grid]))
-        run.work["floating_levels" if grid == FLOATING else "flat_levels"] += 1
-        run.work["packed_additions"] += packed_count(plans[grid])
-        tree.push(tree.add(children, plans[grid])[0], grid, True)
-    return tree.table()
+        run.counts["floating_levels" if grid == FLOATING else "flat_levels"] += 1
+        run.counts["packed_additions"] += packed_count(plans[grid])
+        tree.push(tree.add(children, plans[grid])[0], grid)
+    return tree.parts()

@@ -3,7 +3,7 @@
 Guarantee: (1 - eps) OPT <= total <= (1 + eps) t. The lower bound can fail, with probability at most
 1e-9 over the seed, only where `stats["certain"]` is 0.
 
-Proof. By `class_tables.scheme`, it suffices to give each class of the bundled items a table of its
+Proof. By `by_classes.scheme`, it suffices to give each class of the bundled items a table of its
 width D. All items from gamma t up are one class, for `rounded_exact`. The others go by size. Such a
 class has a ladder of width D for its middle sums, or else its margin reaches half of its total. The
 margin's sums with gaps of D filled are complete and sound, and so are their complements.
@@ -20,16 +20,14 @@ Source: "A Subquadratic Approximation Scheme for Partition", arXiv:1804.02269.
 import numbers
 from fractions import Fraction
 
-import numpy as np
-
 from solvers.errors import InputError
-from solvers.kernels.class_tables.filled import filled_subset, filled_sums
-from solvers.kernels.class_tables.foresight import Load, complemented_load, one_set_load
-from solvers.kernels.class_tables.ladders import item_ladder, start_of, with_complements
-from solvers.kernels.class_tables.rounded_exact import rounded_exact, rounded_exact_load
-from solvers.kernels.class_tables.scheme import Builder, Classes, solve_by_classes
-from solvers.kernels.class_tables.table import Run, Table, size_classes
 from solvers.problem import Answer, IntegerArray, Problem
+from solvers.tables.by_classes.ladders import item_ladder, start_of, with_complements
+from solvers.tables.by_classes.rounded_exact import rounded_exact
+from solvers.tables.by_classes.scheme import Classes, Run, by_size, solve_by_classes
+from solvers.tables.merging import Part
+from solvers.tables.swept import swept_subset, swept_sums
+from solvers.tables.table import Table
 
 _COUNTERS = ("large_items", "coloured_layers", "ladders", "complements", "sweep_work")
 
@@ -43,30 +41,16 @@ def solve(problem: Problem, *, gamma_power: float = 2 / 3) -> Answer:
 
     def classify(ascending: IntegerArray, run: Run) -> Classes:
         small = int(ascending.searchsorted(int(gamma * run.target)))
-        large = np.arange(small, len(ascending))
-        run.work["large_items"] = len(large)
-        classes = [(large, Builder(rounded_exact, rounded_exact_load))] if len(large) else []
-        builder = Builder(_small, _small_load)
-        return classes + [(positions, builder) for positions in size_classes(ascending[:small])]
+        run.counts["large_items"] = len(ascending) - small
+        large = [(slice(small, None), rounded_exact)] if small < len(ascending) else []
+        return [*large, *by_size(small_class_parts)(ascending[:small], run)]
 
     return solve_by_classes(problem, classify, _COUNTERS, bundling=True)
 
 
-def _small(ascending: IntegerArray, width: int, run: Run) -> Table:
-    ladder, top = _ladder_and_margin(ascending, width, run)
-    starts = np.array([0, len(ascending)])
-    margin = Table(
-        [filled_sums(ascending, top, width, run)],
-        lambda values: filled_subset(ascending, starts, values, width, run),
-    )
-    return with_complements([ladder, margin] if ladder else [margin], ascending, width, run)
-
-
-def _small_load(ascending: IntegerArray, width: int, run: Run) -> Load:
-    top = _ladder_and_margin(ascending, width, run)[1]
-    return complemented_load(one_set_load(ascending, top, run), ascending, run)
-
-
-def _ladder_and_margin(ascending: IntegerArray, width: int, run: Run) -> tuple[Table | None, int]:
+def small_class_parts(ascending: IntegerArray, width: int, run: Run) -> list[Part]:
     ladder = item_ladder(ascending, width, run)
-    return ladder, start_of(ladder) if ladder else min(run.target, int(ascending.sum()) // 2)
+    top = start_of(ladder) if ladder else min(run.target, int(ascending.sum()) // 2)
+    sums = swept_sums(ascending, top, width + 1, run.adder)
+    margin = Table(sums, 1, width, lambda value: swept_subset(ascending, value, width + 1))
+    return with_complements([ladder, margin] if ladder else [margin], ascending, run)

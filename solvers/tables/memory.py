@@ -19,6 +19,11 @@ def runs_that_fit(wanted: int, like: IntegerArray) -> int:
     return wanted if fits_in_memory(wanted * a_run) else min(wanted, memory_limit() // a_run)
 
 
+def require_runs(count: int, like: IntegerArray, purpose: str) -> None:
+    if runs_that_fit(count, like) < count:
+        raise out_of_memory(purpose)
+
+
 def out_of_memory(purpose: str) -> LimitError:
     left = in_units(memory_limit())
-    return LimitError(f"{purpose} needs more than the {left} of memory left; use a larger eps")
+    return LimitError(f"{purpose} ran out of memory, and the limit is {left}; use a larger eps")

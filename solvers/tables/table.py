@@ -88,6 +88,12 @@ class Table:
             + self.offset
         )
 
+    def values_with_gaps_filled(self, longest: int) -> Runs:
+        """The stored values, with all between neighbouring cells if that is at most so many."""
+        if self.grid <= longest + 1:
+            return self.values_of(self.cells)
+        return runs.from_values(self.values_of(runs.to_values(self.cells)))
+
 
 EMPTY_SUM = Table(np.zeros((1, 2), np.int64), 1, 0, lambda _: np.arange(0))
 

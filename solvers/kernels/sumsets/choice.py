@@ -38,6 +38,11 @@ class Adder:
         """The total length of the FFTs, whether they ran or a cheaper kernel stood in for them."""
         return self.lengths.total()
 
+    def counters(self) -> dict[str, int]:
+        """The work of each kernel, their total, and `fft_length`."""
+        each = {f"{name}_work": work for name, work in self.work.items()}
+        return each | {"sumset_work": self.work.total(), "fft_length": self.fft_length}
+
     def count(self, kernel: int, work: runs.FloatArray, spans: runs.FloatArray) -> None:
         """Tally sumsets by a kernel other than the sparse one, from the work and range of each.
 

@@ -42,7 +42,7 @@ def solve(problem: Problem, *, bundles: bool = False) -> Answer:
     work = Counter({"run_pairs": 0, "groups": 0})
     smaller, _, width, _ = scaled(items, problem.target, loss, _TOTAL_LIMIT)
     taken = (_split_bundles if bundles else _split)(smaller, width, work)
-    work["sumset_work"] = work["run_pairs"] + sum(work[key] for key in work if "_work" in key)
+    work["sumset_work"] += work["run_pairs"]
     side = int(items[taken].sum())
     return Answer(taken, min(side, problem.total - side) + loss, work)
 

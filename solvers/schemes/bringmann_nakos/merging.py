@@ -7,15 +7,18 @@ import numpy as np
 
 from solvers.kernels import pages
 from solvers.kernels.any_size import any_size_kernel
-from solvers.kernels.sum_tree import NO_LIMIT, add_pairs, require_room, single_items
+from solvers.kernels.sumsets.choice import Adder
 from solvers.kernels.sumsets.costs import FFT_ENTRY
 from solvers.kernels.sumsets.pairwise import pairwise_sumsets
-from solvers.kernels.sumsets.runs import INTS, RUNS, SETS, Runs, Sets
+from solvers.kernels.sumsets.runs import INTS, NO_LIMIT, RUNS, SETS, Runs, Sets
 from solvers.kernels.tally import announce
 from solvers.problem import Int64Array, IntegerArray
 from solvers.schemes.bringmann_nakos.tree import Tree
+from solvers.tables.exact_tree import added_in_pairs, most_runs
+from solvers.tables.memory import require_runs
 
-_ADVICE = "raise eps"
+# Fewer cells than this can be added in int64.
+_MOST_CELLS = 2**60
 _INTERPRETED_PAIR = 300
 
 
@@ -31,14 +34,14 @@ class Merged:
 
 def merge_upwards(tree: Tree, target: int, loss: int, work: Counter[str]) -> Merged:
     depth = len(tree.edges) - 2
-    filled = [single_items(tree.items[tree.starts[tree.level(depth)]])]
+    filled = [_single_items(tree.items[tree.starts[tree.level(depth)]])]
     weight = int(tree.items.sum())
     pair_cost = _INTERPRETED_PAIR if tree.items.dtype.hasobject else 1
 
     def fft_cost(depth: int) -> float:
         """The root needs no sumset."""
         cells = weight // (loss // tree.groups_at(depth) + 1)
-        return FFT_ENTRY * (depth - 1) * min(cells, NO_LIMIT)
+        return FFT_ENTRY * (depth - 1) * min(cells, _MOST_CELLS)
 
     while depth > 1:
         counts = filled[0].run_counts
@@ -53,15 +56,24 @@ def merge_upwards(tree: Tree, target: int, loss: int, work: Counter[str]) -> Mer
     work["groups"] = tree.groups_at(depth)
     grid = loss // work["groups"] + 1 if depth > 1 else 1
     rounded = [_narrowed(filled[0].coarsened(grid), weight // grid) if depth > 1 else filled[0]]
+    adder = Adder(allow_sparse=False)
     for upper in range(depth - 1, 0, -1):
-        sums = add_pairs(rounded[0], target // grid, work, _ADVICE)
+        sums = added_in_pairs(rounded[0], target // grid, adder)
         rounded.insert(0, _with_leaves(tree, upper, sums, grid))
+    work.update(adder.counters())
     return Merged(tree, filled, rounded, grid)
+
+
+def _single_items(items: IntegerArray) -> Sets:
+    """The set {0, item} for each item, which must be above 1 to keep its two runs apart."""
+    runs = np.zeros((2 * len(items), 2), items.dtype)
+    runs[1::2] = items[:, None]
+    return Sets(runs, np.arange(0, len(runs) + 1, 2))
 
 
 def _add_filled(sets: Sets, weight: int, gap: int) -> Sets:
     """Lengthening the runs of one set of each pair by `gap` makes the exact kernel close gaps."""
-    require_room(sets, weight, gap + 2, _ADVICE)
+    require_runs(most_runs(sets, weight, gap + 2) // 2, sets.runs, "a level of sumsets")
     padded = sets.runs.copy()
     padded[np.repeat(np.arange(len(sets)) % 2 == 0, sets.run_counts), 1] += gap
     nodes = np.arange(len(sets) // 2)
@@ -104,10 +116,10 @@ def _with_leaves(tree: Tree, depth: int, sums: Sets, grid: int) -> Sets:
     if not is_leaf.any():
         return sums
     items = tree.items[tree.starts[tree.level(depth)][is_leaf]]
-    leaves = single_items((items // grid).astype(sums.runs.dtype)).coarsened(1)
+    leaves = _single_items((items // grid).astype(sums.runs.dtype)).coarsened(1)
     places = np.where(is_leaf, len(sums) + is_leaf.cumsum(), (~is_leaf).cumsum()) - 1
     return Sets.joined([sums, leaves]).take(places)
 
 
 def _narrowed(sets: Sets, top: int) -> Sets:
-    return Sets(sets.runs.astype(np.int64, copy=False), sets.offsets) if top < NO_LIMIT else sets
+    return Sets(sets.runs.astype(np.int64, copy=False), sets.offsets) if top < _MOST_CELLS else sets

@@ -3,11 +3,11 @@
 import numpy as np
 
 from solvers.kernels.any_size import any_size_kernel
-from solvers.kernels.sum_tree import greatest_sum
 from solvers.kernels.sumsets.runs import INTS, RUNS, Runs, Sets, least_from
 from solvers.kernels.sumsets.search import split_sums, walk
 from solvers.problem import Int64Array, IntegerArray
 from solvers.schemes.bringmann_nakos.merging import Merged
+from solvers.tables.merging import greatest_sum
 
 
 def nearest_points(merged: Merged, target: int) -> tuple[Int64Array, IntegerArray]:

@@ -5,14 +5,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from solvers.clmz.doubling import doubled_table
-from solvers.clmz.reduction import Band
-from solvers.clmz.scheme import _run_from_keywords
+from solvers.clmz.scheme import new_run
 from solvers.kernels.sumsets import runs
+from solvers.tables.reduction import Items
 
 
 def table_and_run(sizes, top, width):
-    run = _run_from_keywords(0, False, {})
-    return doubled_table(Band(np.arange(len(sizes)), np.array(sizes)), top, width, run), run
+    run = new_run(0, False)
+    return doubled_table(Items(np.array(sizes), np.arange(len(sizes))), top, width, run), run
 
 
 @settings(max_examples=300)

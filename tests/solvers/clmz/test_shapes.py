@@ -9,7 +9,7 @@ import pytest
 
 from generators import generate
 from solvers import InputError, approximate_subset_sums, solve
-from solvers.clmz import budgets, condensing, layout, predictions, selecting, splitting, windows
+from solvers.clmz import tuning
 from tests.brute_force import exact_sums
 
 
@@ -54,24 +54,24 @@ def check_shape(seed, **options):
     return result.stats
 
 
-def as_if_large(patch):
-    """Small instances are cheapest without groups or repeats, so tilt the predictions."""
-    patch(layout, "MOST_BLOCK_ITEMS", 64)
-    patch(layout, "_MOST_GROWTH", 1)
-    patch(layout, "_LEAST_BLOCK_ITEMS", 8)
-    patch(layout, "_WORTHWHILE_SAVING", 3)
-    patch(predictions, "_BASE_PER_RUN", 5)
-    patch(predictions, "_BASE_PER_ELEMENT", 1)
-    patch(condensing, "_LEAST_DOUBLING_PER_CELL", -(10**5))
-    patch(condensing, "_LOOK_PER_ITEM", 0)
-    patch(condensing, "_LEAST_BUNDLE_DEPTH", 2)
-    patch(windows, "_SWEEPS_OUTRUN", 5)
-    patch(selecting, "_AT_EACH_END", 4)
-    patch(selecting, "_RANGES", 12)
-    patch(selecting, "FEWEST_SELECTED", 44)
-    patch(windows, "_WORTH_A_PROBE", 0)
-    patch(splitting, "_narrower", lambda bounds: bounds)
-    patch(budgets, "_FIRST_PER_ROOT_CELL", 2)
+# Small instances are cheapest without groups or shortcuts, so these tilt the predictions.
+AS_IF_LARGE = {
+    "MOST_BLOCK_ITEMS": 64,
+    "LONE_COST": 1,
+    "LEAST_BLOCK_ITEMS": 8,
+    "GROUPED_COST": 3,
+    "BASE_PER_RUN": 5,
+    "BASE_PER_ELEMENT": 1,
+    "LEAST_DOUBLING_PER_CELL": -(10**5),
+    "LOOK_PER_ITEM": 0,
+    "BUNDLE_DEPTH": 2,
+    "BUNDLES_FIRST": 2,
+    "SWEEPS_OUTRUN": 5,
+    "AT_EACH_END": 4,
+    "SIZE_RANGES": 12,
+    "WORTH_A_PROBE": 0,
+    "SMALL_BUDGET_PER_ROOT_CELL": 2,
+}
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -98,16 +98,38 @@ def test_groups_hold_past_int64_and_at_the_least_failure_probability(bits):
         ({"selection": True}, "checked_selections bundled_items probes"),
         ({}, "repeatable_items bundled_items capped_groups probes"),
         ({"repeatable_items": False}, "bundled_items capped_groups"),
-        ({"repeatable_items": False, "bundles": False}, "capped_groups class_merges probes"),
+        ({"repeatable_items": False, "bundles": False}, "capped_groups probes"),
         ({"partial_levels": False}, "repeatable_items capped_groups"),
     ],
 )
 def test_on_the_paths_that_large_instances_take(monkeypatch, options, counters):
-    as_if_large(monkeypatch.setattr)
+    for name, value in AS_IF_LARGE.items():
+        monkeypatch.setattr(tuning, name, value)
     used = Counter()
     for seed in range(100, 140):
         used.update(check_shape(seed, failure_probability=0.5, **{"selection": False} | options))
     assert [name for name in counters.split() if used[name] == 0] == []
+
+
+def test_trees_that_are_cut_go_on_class_by_class_and_with_rising_budgets(monkeypatch):
+    for name, value in (AS_IF_LARGE | {"BUDGET_PER_CELL": 0.01, "MOST_SPAN": 1}).items():
+        monkeypatch.setattr(tuning, name, value)
+    off = {"selection": False, "repeatable_items": False}
+    used = [check_shape(seed, **off) for seed in range(100, 112)]
+    assert any(stats["class_merges"] > 2 for stats in used)
+    assert any(stats["budget_raises"] > 3 * stats["windows"] // 2 for stats in used)
+
+
+@pytest.mark.parametrize("bits", [14, 90])
+def test_large_numbers_take_the_same_shortcuts(bits):
+    instance = generate("shape", eps=1e-5, depth=10, step=3, crowd=1000, noise=0.3)
+    small, large = (
+        solve(items, instance.target << shift, solver="clmz", eps=1e-5).stats
+        for shift in (0, bits)
+        for items in [[item << shift for item in instance.items.tolist()]]
+    )
+    assert large["repeatable_items"] > 0.9 * small["repeatable_items"] > 0
+    assert large["sumset_work"] < 1.5 * small["sumset_work"]
 
 
 @pytest.mark.parametrize("kernel", ["pairwise", "bitset", "dense", "sparse"])
@@ -138,5 +160,5 @@ def test_a_costly_window_takes_groups_for_a_small_predicted_saving(monkeypatch):
         return found.stats["sumset_work"]
 
     with_groups = work()
-    monkeypatch.setattr(layout, "_COSTLY", math.inf)
+    monkeypatch.setattr(tuning, "COSTLY_PER_CELL", math.inf)
     assert with_groups < 0.8 * work()

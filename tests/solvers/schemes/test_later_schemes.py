@@ -1,21 +1,19 @@
-"""The schemes of 2019 to 2025 from the inside: the tables' contract, and forced lean runs."""
+"""The schemes of 2019 to 2025: their promise, their branches and their limits."""
 
 import random
 
 import numpy as np
 import pytest
 
-from solvers import limits
-from solvers.kernels.class_tables.gaps import Gaps
-from solvers.kernels.class_tables.ladders import Ladder
-from solvers.kernels.class_tables.levels import NewLevel
-from solvers.kernels.class_tables.memory import Memory
-from solvers.kernels.class_tables.rounded_exact import rounded_exact, rounded_exact_load
-from solvers.kernels.class_tables.table import Run
-from solvers.kernels.colour_coding import Colouring
+import solvers
+from generators import generate
 from solvers.kernels.sumsets.choice import Adder
-from solvers.kernels.sumsets.runs import Sets, to_values
+from solvers.kernels.sumsets.filling import Gaps
+from solvers.limits import MEMORY_VARIABLE
 from solvers.schemes import bringmann_nakos_weak, clmz_deterministic, djm, mww
+from solvers.tables.by_classes import scheme
+from solvers.tables.by_classes.rounded_exact import rounded_exact
+from solvers.tables.merging import best_subset
 from tests.solvers.schemes.later_cases import (
     BRANCHES,
     SCHEMES,
@@ -28,136 +26,140 @@ from tests.solvers.schemes.later_cases import (
 )
 
 
-@pytest.fixture
-def always_cramped(monkeypatch):
-    """Every ordinary run gets cramped at once, and starts again."""
-    monkeypatch.setattr(Memory, "check", lambda memory, *_: memory.complain())
-
-
-@pytest.mark.usefixtures("always_cramped")
 @pytest.mark.parametrize("name", SCHEMES)
-def test_in_a_lean_run_the_promise_holds_in_random_cases(name):
-    seen = counters_in_random_cases(name)
-    # Filled sets have so few runs that they are added in pairs.
-    assert seen >= BRANCHES[name] - {"dense_work", "sparse_work"}
-    assert "lean" in seen
+def test_the_promise_holds_in_random_cases(name):
+    assert counters_in_random_cases(name) >= BRANCHES[name] | {"fft_length"}
 
 
-@pytest.mark.usefixtures("always_cramped")
 @pytest.mark.parametrize("name", SCHEMES)
 @pytest.mark.parametrize("eps", [0, 1e-20])
-def test_in_a_lean_run_python_integers_whose_low_bits_matter(name, eps):
+def test_python_integers_whose_low_bits_matter(name, eps):
     check_python_integers(name, eps)
 
 
-@pytest.mark.usefixtures("always_cramped")
 @pytest.mark.parametrize("name", ["bringmann-nakos-weak", "mww"])
-def test_in_a_lean_run_a_pair_among_many_is_found_by_colour_coding(name):
+def test_a_pair_among_many_is_found_by_colour_coding(name):
     check_a_pair_among_many(name)
 
 
+@pytest.mark.parametrize("name", SCHEMES)
+@pytest.mark.parametrize("family", ["lattice", "lattice-wide", "lattice-distinct", "near-equal"])
+def test_families_whose_optimum_is_far_below_t(name, family):
+    instance = generate(family, eps=3e-5)
+    stats = held(name, instance.items.tolist(), None, 3e-5, instance.opt_lower)
+    assert (stats.get("packed_additions", 0) > 0) == (name == "djm")
+
+
+def test_caps_on_random_groups_leave_the_answer_to_chance():
+    instance = generate("lattice", 1200)
+    items = instance.items.tolist()
+    stats = held("bringmann-nakos-weak", items, None, 3e-5, instance.opt_lower)
+    assert (stats["groups"], stats["capped_groups"], stats["certain"]) == (4, 4, 0)
+    assert (
+        solvers.solve(items, solver="bringmann-nakos-weak", eps=3e-5).upper_bound == sum(items) // 2
+    )
+
+
+def test_a_crowded_bucket_keeps_only_its_ends():
+    items = [10**6 + extra for extra in range(500)]
+    stats = held("bringmann-nakos-weak", items, 3_500_000, 0.01, sum(items[-3:]))
+    assert stats["kept_items"] == 6
+
+
+def test_where_one_item_fits_a_single_colour_leaves_nothing_to_chance():
+    stats = held("mww", [*range(6000, 9000, 30)], 8000, 1e-3)
+    assert (stats["coloured_layers"], stats["certain"]) == (1, 1)
+
+
+def test_gamma_moves_the_line_between_small_and_large_items():
+    instance = generate("uniform", 100)
+    arguments = "mww", instance.items.tolist(), None, 1e-3, instance.opt_lower
+    has_large = [held(*arguments, gamma_power=p)["large_items"] > 0 for p in (0, 0.5, 2 / 3, 1)]
+    assert has_large == [False, False, True, True]
+    for bad in (-0.1, 2, "half", True, float("nan")):
+        with pytest.raises(solvers.InputError, match="gamma_power must be"):
+            solvers.solve([3, 4, 5], solver="mww", gamma_power=bad)
+
+
+def test_the_deterministic_scheme_starts_again_below_a_ladder_of_sorted_nodes():
+    # So few items get no early tree.
+    stats = held("clmz-deterministic", [1000 + 13 * k * k % 997 for k in range(31)], None, 0.08)
+    assert (stats["classes"], stats["trees"], stats["ladders"]) == (1, 2, 1)
+
+
+@pytest.mark.parametrize("name", ["mww", "djm", "clmz-deterministic"])
+def test_a_class_within_its_width_is_a_ladder_without_rungs(name):
+    stats = held(name, [*range(300, 500, 2), 1300], None, 0.056)
+    assert stats["ladders"] >= 1
+    assert stats.get("flat_levels", 0) + stats.get("floating_levels", 0) == 0
+
+
+@pytest.mark.parametrize("name", ["djm", "clmz-deterministic"])
+def test_the_deterministic_schemes_ignore_the_seed(name):
+    items = generate("lattice", eps=1e-4).items
+    first, second = (solvers.solve(items, solver=name, eps=1e-4, seed=seed) for seed in (1, 2))
+    assert first == second
+
+
+@pytest.mark.parametrize("name", ["mww", "djm"])
+@pytest.mark.parametrize(("percent", "ladders", "complements"), [(5, 0, 0), (50, 1, 0), (97, 1, 1)])
+def test_a_ladder_of_pairs_serves_the_middle_sums(name, percent, ladders, complements):
+    items = [1000 + 13 * k * k % 997 for k in range(40)]
+    options = {"gamma_power": 0} if name == "mww" else {}
+    stats = held(name, items, sum(items) * percent // 100, 3e-3, **options)
+    assert (stats["ladders"], stats["complements"]) == (ladders, complements)
+
+
 BUILDERS = {
-    "bringmann-nakos-weak": (bringmann_nakos_weak._class_table, bringmann_nakos_weak._class_load),
-    "mww": (mww._small, mww._small_load),
-    "rounded_exact": (rounded_exact, rounded_exact_load),
-    "djm": (djm._class_table, djm._class_load),
-    "clmz-deterministic": (clmz_deterministic._class_table, clmz_deterministic._class_load),
+    "bringmann-nakos-weak": bringmann_nakos_weak.class_parts,
+    "mww": mww.small_class_parts,
+    "rounded_exact": rounded_exact,
+    "djm": djm.class_parts,
+    "clmz-deterministic": clmz_deterministic.class_parts,
 }
 
 
-def random_class(rng, seed):
-    items = np.sort(near_a_lattice(rng, rng.choice([1, 2, 5, 12, 40, 90]), 1))
-    target = rng.randint(items[-1], items.sum())
-    width = max(target // 2000, int(items[0] * rng.choice([16, 2, 0.3, 0.05, 0.01])))
-    return items.astype(object if len(items) < 13 and seed % 3 == 0 else np.int64), target, width
-
-
-def check_table(table, items, width, run, rng):
-    """One answer uses one stored value and a part of the width. This checks a whole table."""
-    a, b = [*table.parts, np.zeros((1, 2), items.dtype)][:2]
-    # A pair of runs serves the sums from its least value to its greatest plus the width.
-    edges = np.zeros(run.target + 2, int)
-    for ends, sign in ((a[:, :1] + b[:, 0], 1), (a[:, 1:] + b[:, 1] + width + 1, -1)):
-        ends = np.minimum(ends, run.target + 1).astype(int).ravel()
-        edges += sign * np.bincount(ends, None, len(edges))
-    sums = np.frombuffer(f"{reachable(items.tolist(), run.target):b}".encode()[::-1], np.uint8) & 1
-    assert (edges.cumsum()[: len(sums)] >= sums).all()
-
-    choices = [[*part.ravel(), *rng.choices(to_values(part), k=9)] for part in table.parts]
-    for _ in range(6 if run.memory.is_lean else 25):
-        values = np.array([rng.choice(choice) for choice in choices], items.dtype)
-        if values.sum() <= run.target:
-            before = run.gaps.excess = rng.choice([0, run.gaps.longest, run.gaps.longest // 3])
-            taken = table.subset(values)
-            assert len(set(taken)) == len(taken)
-            assert 0 <= run.gaps.excess <= run.gaps.longest
-            assert 0 <= items[taken].sum() - values.sum() - (run.gaps.excess - before) <= width
-
-
 @pytest.mark.parametrize("name", BUILDERS)
-def test_a_class_s_table_is_complete_and_sound(name):
+def test_a_class_keeps_to_its_own_width_at_every_target(name):
+    """A whole solve spends only a part of its width on a class, which would hide a fault."""
     rng = random.Random(0)
-    for seed in range(200):
-        items, target, width = random_class(rng, seed)
-        run = Run(target, width, seed, 1e-9, Adder(), Memory(16, 0))
-        check_table(BUILDERS[name][0](items, width, run), items, width, run, rng)
-
-
-def check_lean_table(name, items, target, width, spare, rng, monkeypatch):
-    """With few bytes to spare, a run slices its sumsets and drops levels. Gives its counters."""
-    monkeypatch.setattr(limits, "NEGLIGIBLE_BYTES", 0)
-    gap, memory = width * rng.choice([1, 1, 3]), Memory(16, 0, is_lean=True)
-    memory.limit = spare
-    run = Run(target, width + gap, rng.getrandbits(31), 1e-9, Adder(), memory, Gaps(gap))
-    build, bound = BUILDERS[name]
-    load, levels = bound(items, width, run), []
-
-    def whole(level):
-        levels.append(Sets.joined(level._pieces))
-        return levels[-1]
-
-    monkeypatch.setattr(NewLevel, "whole", whole)
-    run.start_stream(0)
-    table = build(items, width, run)
-    check_table(table, items, width, run, rng)
-    assert sum(map(len, table.parts)) <= load.part_runs
-    for level in levels:
-        assert len(level.runs) <= max(load.level, load.loose)
-        assert level.run_counts.max() <= max(load.node, load.loose)
-    return run.work
-
-
-@pytest.mark.parametrize("name", BUILDERS)
-def test_a_lean_table_is_complete_and_sound_and_within_its_bound(name, monkeypatch):
-    rng, seen = random.Random(1), set()
     for seed in range(100):
-        spare = rng.choice([20_000, 10**8])
-        seen.update(+check_lean_table(name, *random_class(rng, seed), spare, rng, monkeypatch))
-    assert ("sliced_sumsets" in seen) == (name in ("rounded_exact", "djm", "clmz-deterministic"))
+        items = np.sort(near_a_lattice(rng, rng.choice([1, 2, 5, 12, 40, 90]), 1))
+        target = rng.randint(items[-1], items.sum())
+        width = max(target // 2000, int(items[0] * rng.choice([16, 2, 0.3, 0.05, 0.01])))
+        gap, sums = width * (name == "djm") * (seed % 2), reachable(items.tolist(), target)
+        items = items.astype(object if len(items) < 13 and seed % 3 == 0 else np.int64)
+        for top in (target, *(rng.randint(items[-1], target) for _ in range(3))):
+            run = scheme.Run(top, width + gap, np.random.default_rng(seed), Adder(), gaps=Gaps(gap))
+            taken, bound = best_subset(BUILDERS[name](items, width, run), top, width)
+            assert len(set(taken)) == len(taken)
+            assert (sums & (2 << top) - 1).bit_length() - 1 <= bound
+            assert bound - width <= items[taken].sum() <= top + width + gap
 
 
-def test_a_lean_table_by_colour_coding_is_within_its_bound(monkeypatch):
-    rng = random.Random(2)
-    items = np.sort([rng.randrange(200, 400) * 150 + rng.randrange(20) for _ in range(9000)])
-    work = check_lean_table("rounded_exact", items, 85_000, 10, 10**8, rng, monkeypatch)
-    assert work["coloured_layers"]
+def test_filling_gaps_saves_djm_work(monkeypatch):
+    instance = generate("shape", eps=2e-4, depth=21, step=2.1, crowd=30, noise=0.75, octaves=7.6)
+    arguments = "djm", instance.items.tolist(), instance.target, 2e-4, instance.opt_lower
+    filled = held(*arguments)["sumset_work"]
+    monkeypatch.setattr(scheme, "GAP_SHARE", 2**70)
+    assert held(*arguments)["sumset_work"] > 1.2 * filled
 
 
-def test_a_value_between_the_sums_of_two_rounds_is_traced(monkeypatch):
-    """With so few rounds, the union fills gaps that no round does. It also misses sums."""
-    colouring = Colouring(groups=1, buckets=2, rounds=3)
-    monkeypatch.setattr(f"{rounded_exact.__module__}.leanest_colouring", lambda *_: colouring)
-    items = np.sort(random.Random(0).sample(range(1000, 2000), 16))
-    run = Run(4000, 20, 0, 1e-9, Adder(), Memory(16, 0, is_lean=True), Gaps(20))
-    table = rounded_exact(items, 0, run)
-    for value in to_values(table.parts[0]):
-        run.gaps.excess = 0
-        assert items[table.subset(np.array([value]))].sum() == value + run.gaps.excess
-        assert run.gaps.excess <= 20
+@pytest.mark.parametrize("name", [*SCHEMES, "bundled-dp"])
+@pytest.mark.parametrize(("bits", "eps"), [(50, 1e-13), (1000, 0)])
+def test_a_run_past_its_memory_is_refused(name, bits, eps, monkeypatch):
+    monkeypatch.setenv(MEMORY_VARIABLE, "1")
+    items = [random.Random(seed).getrandbits(bits) | 1 << bits for seed in range(100)]
+    with pytest.raises(
+        solvers.LimitError, match="of memory, and the limit is 17 MB; use a larger eps"
+    ):
+        solvers.solve(items, solver=name, eps=eps)
 
 
-def test_a_ladder_that_ends_too_soon_is_turned_down(monkeypatch):
-    """Only lean runs are known to make one, but the guarantee rests on the check in all."""
-    monkeypatch.setattr(Ladder, "values", lambda ladder: np.array([[ladder.start] * 2]))
-    stats = held("clmz-deterministic", [1000 + 13 * k * k % 997 for k in range(31)], None, 0.08)
-    assert stats["ladders"] == 0
+@pytest.mark.parametrize("name", [*SCHEMES, "bundled-dp"])
+@pytest.mark.parametrize("scale", [1, 3**50])
+def test_a_run_with_few_sums_is_answered_however_small_its_eps(name, scale, monkeypatch):
+    monkeypatch.setenv(MEMORY_VARIABLE, "1")
+    items = [scale * (10**12 * k + k % 3) for k in range(40, 90)]
+    best = solvers.solve(items, solver="kmps", eps=1e-4).total
+    assert solvers.solve(items, solver=name, eps=1e-10).total >= best * (1 - 1e-10)
