@@ -26,7 +26,7 @@ FACTORS = {
     "Size over span": "O(K log N)",
     "Span over N": "O(K c log N)",
     "Levels": "O(c log N log n)",
-    "Nanoseconds per element": "polylog N, assumed",
+    "Nanoseconds per element": "polylog N (assumed)",
 }
 # Each option, the idea that it switches off, and the counter that shows it.
 _IDEAS = {

@@ -43,11 +43,11 @@ def headline(study: Study) -> Figure:
 
 
 def factors(study: Study) -> Figure:
-    figure, panels = _panels(len(counts.FACTORS))
+    figure, panels = _panels(len(counts.FACTORS) // 2, rows=2)
     found = {name: counts.factors(one) for name, one in counts.work_curves(study).items()}
     for axes, (factor, allowed) in zip(panels, counts.FACTORS.items(), strict=True):
         curves = {name: (found[name][factor], _WORK_LOOKS[name]) for name in found}
-        _draw(axes, f"{factor}\n{allowed}", "", curves)
+        _draw(axes, f"{factor}\nThe proof allows {allowed}", "", curves)
     return figure
 
 
@@ -61,9 +61,9 @@ def ideas(study: Study) -> Figure | None:
     return figure
 
 
-def _panels(count: int) -> tuple[Figure, list[Axes]]:
-    figure = Figure((_WIDTH, _HEIGHT), layout="constrained")
-    return figure, list(figure.subplots(1, count, squeeze=False)[0])
+def _panels(columns: int, rows: int = 1) -> tuple[Figure, list[Axes]]:
+    figure = Figure((_WIDTH, _HEIGHT * rows), layout="constrained")
+    return figure, list(figure.subplots(rows, columns, squeeze=False).flat)
 
 
 def _draw(axes: Axes, title: str, measure: str, curves: Curves) -> None:
