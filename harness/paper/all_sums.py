@@ -14,7 +14,7 @@ from harness.execution.worker.protocol import Call
 from harness.paper import probes
 from harness.verify import small
 from harness.verify.cases import Case, log_uniform, random_seed, two_digits
-from harness.verify.gaps import FAMILY, cells_of_batch, noisy_lattice
+from harness.verify.gaps import FAMILY, Lattice, cells_of_batch, noisy_lattice
 from harness.verify.kinds import Probe
 from solvers.errors import InvalidAnswerError
 from solvers.indices import checked_positions
@@ -35,14 +35,27 @@ def few_items_batch(switches: Switches, seed: int, index: int) -> list[Case]:
 
 
 def lattice_batch(switches: Switches, most_cells: int, seed: int, index: int) -> list[Case]:
-    """One list of sums serves several calls. Half of the lattices are shallow and crowded."""
+    """From a few dozen items to thousands, of which a handful fit, or hundreds."""
     rng = Random(f"all sums {most_cells} {seed} {index}")
     cells = cells_of_batch(rng, index, most_cells)
     if index % 2:
         cells = max(cells, cells_of_batch(rng, index, most_cells))
     depth = log_uniform(rng, 2, rng.choice((4, 40, cells / 12)))
-    crowd = log_uniform(rng, max(1.5, 50 / depth), max(20, 8000 / depth))
-    narrow, top, width = noisy_lattice(rng, cells, depth, crowd)
+    many = log_uniform(rng, max(1.5 * depth, 50), 8000)
+    return _calls(rng, noisy_lattice(rng, cells, depth, many), switches)
+
+
+def crowd_batch(switches: Switches, seed: int, index: int) -> list[Case]:
+    """So many items, with sums so far from dense, that a shortcut is predicted to pay."""
+    rng = Random(f"crowds {seed} {index}")
+    cells = log_uniform(rng, 500, 10_000)
+    depth, many = log_uniform(rng, 3, cells / 12), log_uniform(rng, 5000, 20_000)
+    return _calls(rng, noisy_lattice(rng, cells, depth, many, least_step=2.1), switches)
+
+
+def _calls(rng: Random, lattice: Lattice, switches: Switches) -> list[Case]:
+    """One list of sums serves them all."""
+    narrow, top, width = lattice
     # A larger unit leaves room for rounding, and the remainders keep it from being a divisor.
     unit = rng.choice((1, 2**20, 2**20, 2**20, 2**44, 2**70))
     unit += rng.randrange(unit)

@@ -132,11 +132,16 @@ def _all_sums(solver: str, switches: all_sums.Switches, most_cells: int) -> dict
     }
 
 
+_BLINDLY = {"repeatable_items": False, probes.BLIND_SELECTION: True}
+_CROWDS = partial(all_sums.crowd_batch, (*_SHORTCUT_SWITCHES[:3], _BLINDLY, _BLINDLY))
 _CLMZ = Checks(
     {
         # It plans for far more cells at such an eps than a few items go on to fill.
         "fine": dataclasses.replace(KINDS["fine"], table_bytes=MEMORY_LIMIT),
-        **_all_sums("clmz", _SHORTCUT_SWITCHES, 10**5),
+        **_all_sums("clmz", _SHORTCUT_SWITCHES, 30_000),
+        "crowd-sums": Kind(
+            10, 1 / 500, _CROWDS, 10, 2**29, all_sums.probe_of("clmz"), column="crowd_sums"
+        ),
         "risky": _risky("risky", coloured_batch, 1 / 100),
         "kernels": Kind(
             2, 1 / 50, kernels_batch, 2.5, 2**26, column="forced_kernels", is_sample=False

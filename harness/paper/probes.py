@@ -1,8 +1,11 @@
 """The calls into `clmz` and `clmz-plain` that go beyond `solve`. They run in a worker."""
 
+import contextlib
+from collections.abc import Iterator
 from itertools import pairwise
 from random import Random
 from typing import NamedTuple
+from unittest import mock
 
 import numpy as np
 
@@ -10,7 +13,9 @@ import solvers
 from harness.execution.worker.protocol import Call
 from solvers.problem import Stats
 
-_RECOVERED = 6
+_RECOVERED = 32
+# Among a call's options, this one is for the probe and not for the solver.
+BLIND_SELECTION = "blind_selection"
 
 
 class Sums(NamedTuple):
@@ -22,11 +27,22 @@ class Sums(NamedTuple):
 def sums_and_subsets(solver: str, call: Call) -> Sums:
     """Every approximate sum, and the subsets recovered for the last and for a few others."""
     items, target, eps, seed, options = call
-    sums = solvers.approximate_subset_sums(
-        items, target, eps=eps, seed=seed, solver=solver, **options
-    )
+    own = {name: value for name, value in options.items() if name != BLIND_SELECTION}
+    with _selecting_blindly() if BLIND_SELECTION in options else contextlib.nullcontext():
+        sums = solvers.approximate_subset_sums(
+            items, target, eps=eps, seed=seed, solver=solver, **own
+        )
     chosen = [*Random(seed).choices(sums.values, k=_RECOVERED - 1), sums.values[-1]]
     return Sums(sums.values, {value: sums.recover(value) for value in set(chosen)}, sums.stats)
+
+
+@contextlib.contextmanager
+def _selecting_blindly() -> Iterator[None]:
+    """`clmz` must be right for any selection, but its own are too good to test its check."""
+    from solvers.clmz.shortcuts import drift
+
+    with mock.patch.object(drift, "by_drift", lambda window, _: drift.guessed(window)):
+        yield
 
 
 def colouring_misses(call: Call) -> tuple[int, float, int]:

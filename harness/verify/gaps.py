@@ -12,7 +12,7 @@ from harness.verify.cases import Case, balanced, log_uniform, random_seed, two_d
 FAMILY = "gapped-lattice"
 # The oracle's time grows as n t, and is a tenth of a second at this.
 _MOST_WORK = 5 * 10**9
-_LEAST_WIDTH, _MOST_ITEMS = 24, 8000
+_LEAST_WIDTH = 24
 # The first batches have fewer cells, so that a short campaign is quick.
 _FEWEST_CELLS, _MOST_CELLS, _RAMP = 100, 30_000, 12
 _TARGETS_AN_INSTANCE = 8
@@ -26,20 +26,20 @@ class Lattice(NamedTuple):
     width: int
 
 
-def noisy_lattice(rng: Random, cells: float, depth: float, crowd: float) -> Lattice:
-    """Near multiples of a step. About `depth` fit in `cells` widths, and there are `crowd` times
-    as many.
+def noisy_lattice(
+    rng: Random, cells: float, depth: float, many: float, least_step: float = 0.3
+) -> Lattice:
+    """About so `many` near multiples of a step, of which `depth` fit in `cells` widths.
 
     Their sums form clusters. The gaps between those are on either side of what a scheme may take
     for dense, and the outermost sums of a cluster need particular items.
     """
-    count = max(4, min(_MOST_ITEMS, round(depth * crowd)))
-    width = int(
-        log_uniform(rng, _LEAST_WIDTH, max(_LEAST_WIDTH, min(_MOST_WORK / count, 2**23) / cells))
-    )
+    widest = max(_LEAST_WIDTH, min(_MOST_WORK / many, 2**23) / cells)
+    width = int(log_uniform(rng, _LEAST_WIDTH, widest))
     top = int(cells * width)
-    count = min(count, _MOST_WORK // top)
-    step = int(width * rng.choice((rng.uniform(1.8, 3.2), log_uniform(rng, 0.3, 12))))
+    count = max(4, min(round(many), _MOST_WORK // top))
+    steps = rng.uniform(max(0.7, least_step), 3.2), log_uniform(rng, least_step, 12)
+    step = int(width * rng.choice(steps))
     octaves, tail = rng.choice((0.3, 1, 1, 3, 6)), rng.choice((1, 8, 8, 40))
     noise = log_uniform(rng, 0.03, 1.5) * step / depth
     sizes = [2 ** (octaves * rng.random()) for _ in range(count)]
@@ -66,7 +66,8 @@ def gap_batch(seed: int, index: int) -> list[Case]:
     rng = Random(f"gaps {seed} {index}")
     cells = cells_of_batch(rng, index, _MOST_CELLS)
     depth = log_uniform(rng, 2, cells / 12)
-    items, top, width = noisy_lattice(rng, cells, depth, log_uniform(rng, 2, max(8, 2000 / depth)))
+    many = min(8000, depth * log_uniform(rng, 2, max(8, 2000 / depth)))
+    items, top, width = noisy_lattice(rng, cells, depth, many)
     sums = listed_sums(items, top)
     wide = np.flatnonzero((np.diff(sums) > width // 2) & (sums[:-1] > 0))
     cases = []

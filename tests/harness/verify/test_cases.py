@@ -172,14 +172,18 @@ def test_a_fault_in_the_approximate_sums_has_a_line_that_replays_it(tmp_path, ca
 
 
 @pytest.mark.parametrize(
-    ("name", "parts"),
+    ("name", "cases", "parts"),
     [
-        ("clmz", "dense_windows sweep_work"),
-        ("clmz-plain", "dense_windows lower_windows grouped_windows capped_windows merges"),
+        ("clmz", "crowd-sums", "probes checked_selections repeatable_items sweep_work"),
+        (
+            "clmz-plain",
+            "lattice-sums",
+            "dense_windows lower_windows grouped_windows capped_windows merges",
+        ),
     ],
 )
-def test_the_check_of_all_sums_reaches_the_hard_parts(name, parts):
-    kind, missing = CHECKS[name].kinds["lattice-sums"], set(parts.split())
+def test_the_check_of_all_sums_reaches_the_hard_parts(name, cases, parts):
+    kind, missing = CHECKS[name].kinds[cases], set(parts.split())
     for case in (case for index in range(20) for case in kind.batch(0, index) if missing):
         found = kind.probe.call(Call(case.items, case.target, case.eps, case.seed, case.options))
         assert not kind.probe.fault(case, found)
