@@ -145,6 +145,6 @@ def test_the_manuals_examples_run_as_written(tmp_path):
     result = python("".join(b.split("```")[0] for b in page.split("```python")[1:]), tmp_path)
     assert result.returncode == 0, result.stderr
     assert (tmp_path / "error.pdf").stat().st_size
-    assert "peak memory" in (tmp_path / "memory.md").read_text()
+    assert "relative error" in (tmp_path / "cost.md").read_text()
     assert "FAILED: first_fit." in result.stdout
     assert len(sumbench.load_results(tmp_path / "out")) == 12

@@ -4,7 +4,7 @@ from harness.common.units import parse_bytes, parse_seconds
 from harness.execution.runner import check_instances
 from harness.experiment.plan import plan
 from harness.experiment.schema import read_experiment
-from harness.paper.reproduce import PROFILES, Extras
+from harness.paper.reproduce import PROFILES, Extras, read_profile
 
 TOP = 'solvers = ["greedy"]\neps = [0.1]\n'
 BLOCK = '[[instances]]\nfamily = "pthree"\nn = 9\n'
@@ -87,13 +87,13 @@ def test_units():
 
 
 @pytest.mark.parametrize("profile", ["smoke", "quick", "full"])
-def test_bundled_experiments_race_the_two_schemes(profile):
-    experiment = read_experiment(PROFILES / f"{profile}.toml")
+def test_bundled_experiments_make_their_instances_and_race_the_schemes(profile):
+    experiment = read_profile(profile)
     assert Extras.model_validate(experiment.reproduce).verify > 0
     runs = plan(experiment, PROFILES)
     check_instances(runs)
-    raced = {run.solver.label for run in runs if run.source.family == "lattice"}
-    assert {"clmz", "kmps"} <= raced
+    raced = {run.solver.label for run in runs if run.source.family == "shape"}
+    assert {"clmz-plain", "clmz", "kmps"} <= raced
 
 
 def test_a_shape_of_a_given_size_still_takes_its_step_from_eps(lab):

@@ -46,7 +46,7 @@ def test_a_list_stays_a_list_unless_the_option_takes_one_value(
 ):
     source = f"GUARANTEE = 'none'\ndef solve(items, target, eps, seed, {parameter}): return []"
     lab.write("a.py", source)
-    exec(source, names := {})
+    exec(source, names := {"__name__": "__main__"})
     entry = {"name": names["solve"] if as_function else "a.py", "options": {"k": [1, 2]}}
     values = [options["k"] for options in options_of(lab, entry).values()]
     assert values == ([1, 2] if is_swept else [[1, 2]])

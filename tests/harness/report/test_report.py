@@ -150,7 +150,7 @@ def test_the_tutorial_goes_from_an_empty_folder_to_a_page(lab, monkeypatch):
     script = "".join(re.findall(r"```sh\n(.*?)```", tutorial, re.S))
     printed = subprocess.check_output(["sh", "-ec", script], stdin=subprocess.DEVNULL, text=True)
     summary = " ".join(printed.split())
-    assert re.search("exponent of ./fptas .* of mine.py .* of clmz .* Yes, in all", summary)
+    assert re.search("- ./fptas on .* - mine.py on .* - clmz on .* Yes, in all", summary)
     assert "The times of ./fptas are by its own clock" in summary
     assert r"./fptas$^\ddagger$" in (lab.folder / "time.tex").read_text()
     assert "Overfull" not in printed
