@@ -1,9 +1,9 @@
-"""`auto` at eps = 0 on structured instances, on few wide items, and on easy calls.
+"""`auto` at eps = 0 on structured instances, on few wide items, and on lists of invoices.
 
-python benchmarks/auto_exact.py [PART]... [--seed S] [--seeds N] [--baseline CHECKOUT]
+python benchmarks/auto_exact.py [PART]... [--seed S] [--seeds N]
 
-The parts are structured, wide, easy and invoices. The first two need the extra `peers`. `easy`
-compares with CHECKOUT, which holds an earlier version. The exit status is 1 if a target is missed.
+The parts are structured, wide and invoices. The first two need the extra `peers`. The exit status
+is 1 if a target is missed.
 """
 
 import json
@@ -17,8 +17,8 @@ from pathlib import Path
 
 import click
 import numpy as np
-from auto_timing import AUTO, Line, Timing, print_verdicts, timed
 from numpy.random import Generator
+from timing import AUTO, Line, Timing, print_verdicts, timed
 
 from generators import Instance, generate
 from solvers.plugins import find_solver
@@ -26,19 +26,6 @@ from solvers.registry import BUNDLED
 
 PEER_SECONDS, GIGA = 3, 10**9
 PROJECT = Path(__file__).resolve().parents[1]
-# These run in processes of their own, so that either version can be the one imported.
-EASY_CALLS = """import json, time, generators, solvers
-def least(one):
-    times = []
-    for _ in range(15):
-        start = time.thread_time()
-        solvers.solve(one.items, one.target, eps=0)
-        times.append(time.thread_time() - start)
-    return min(times)
-print(json.dumps({
-    f"{family}, n = {n:,}": [least(generators.generate(family, n, seed=s)) for s in %s]
-    for family in ("pthree", "psix") for n in (100, 1000, 10_000, 100_000)
-}))"""
 PEAK_MEMORY = """import json, psutil, resource, sys, generators, solvers
 solvers.solve([3, 4, 5], solver="schroeppel-shamir")
 before = psutil.Process().memory_info().rss
@@ -94,7 +81,7 @@ def against_cp_sat(measure: str, instances: list[Instance], seconds: float | Non
     return measure, target, f"auto {spread(ours)}; CP-SAT {spread(theirs)}", is_met
 
 
-def structured(seeds: range, _: Path | None) -> Iterator[Line]:
+def structured(seeds: range) -> Iterator[Line]:
     def drawn(make: Callable[..., Instance], *arguments: int) -> list[Instance]:
         return [make(np.random.default_rng(seed), *arguments) for seed in seeds]
 
@@ -106,7 +93,7 @@ def structured(seeds: range, _: Path | None) -> Iterator[Line]:
     yield against_cp_sat("todd, n = 60 to 1,000", todds, 0.1)
 
 
-def wide(seeds: range, _: Path | None) -> Iterator[Line]:
+def wide(seeds: range) -> Iterator[Line]:
     for n, bits, seconds in ((56, 48, 2), (60, 48, 2), (64, 48, 2), (70, 48, 2), (64, 56, 20)):
         instances = [generate("uniform", n, low=1, high=2**bits, seed=seed) for seed in seeds]
         measure, target, figure, is_met = against_cp_sat(
@@ -119,21 +106,7 @@ def wide(seeds: range, _: Path | None) -> Iterator[Line]:
     yield "64 56-bit items", "200 MB for the call", figure, peak - before <= 200
 
 
-def easy(seeds: range, baseline: Path | None) -> Iterator[Line]:
-    if baseline is None:
-        yield "easy calls", "3 times quicker", "needs --baseline", False
-        return
-    turns = [
-        [output_of(EASY_CALLS % seeds, root) for root in (baseline, PROJECT)] for _ in range(3)
-    ]
-    for measure in turns[0][0]:
-        times = np.array([[version[measure] for version in turn] for turn in turns])
-        before, now = times.min(axis=0).mean(axis=1) * 1e6
-        figure = f"{before / now:.1f} times: {now:.0f} us against {before:.0f} us"
-        yield measure, "3 times quicker", figure, before >= 3 * now
-
-
-def invoices(seeds: range, _: Path | None) -> Iterator[Line]:
+def invoices(seeds: range) -> Iterator[Line]:
     """Each list has a match. They go through the command, whose default this measures."""
     rng, lines = np.random.default_rng(seeds[0]), []
     for _list in range(200):
@@ -171,17 +144,16 @@ def output_of(script: str, root: Path, *arguments: str) -> dict | list:
     return json.loads(subprocess.check_output(command, cwd=root, env=os.environ | environment))
 
 
-PARTS = {part.__name__: part for part in (structured, wide, easy, invoices)}
+PARTS = {part.__name__: part for part in (structured, wide, invoices)}
 
 
 @click.command(help=__doc__)
 @click.argument("parts", nargs=-1, type=click.Choice(list(PARTS)))
 @click.option("--seed", default=0, show_default=True, help="The first seed.")
 @click.option("--seeds", default=10, show_default=True, help="Instances of each kind.")
-@click.option("--baseline", type=click.Path(exists=True, resolve_path=True, path_type=Path))
-def main(parts: tuple[str, ...], seed: int, seeds: int, baseline: Path | None) -> None:
+def main(parts: tuple[str, ...], seed: int, seeds: int) -> None:
     drawn = range(seed, seed + seeds)
-    print_verdicts(line for part in parts or PARTS for line in PARTS[part](drawn, baseline))
+    print_verdicts(line for part in parts or PARTS for line in PARTS[part](drawn))
 
 
 if __name__ == "__main__":

@@ -17,7 +17,7 @@ from random import Random
 from typing import NamedTuple
 
 import click
-from auto_timing import AUTO, Line, Timing, fastest_rival, print_verdicts, timed
+from timing import AUTO, Line, Timing, fastest_rival, print_verdicts, timed
 
 from generators import Instance, read_instances
 from harness.stress.space import Point, Space

@@ -13,7 +13,7 @@ from fractions import Fraction
 from pathlib import Path
 
 import click
-from auto_timing import AUTO, Line, fastest_rival, print_verdicts, timed
+from timing import AUTO, Line, fastest_rival, print_verdicts, timed
 
 from generators import FAMILIES, generate, read_instances
 from solvers import solve

@@ -99,8 +99,8 @@ def _settle(search: Search, max_seconds: float) -> list[Method]:
     seconds = quickest[0].seconds if quickest else max_seconds
     budget = _BUDGET_SHARE * seconds if quickest else max_seconds
     entrants = [
-        Entrant(_probe_steps(search), 0.1, _PROBE_SECONDS),
-        Entrant(divisor.steps(search, _probe_steps), 0.05, _PROBE_SECONDS),
+        Entrant(probe_steps(search), 0.1, _PROBE_SECONDS),
+        Entrant(divisor.steps(search, probe_steps), 0.05, _PROBE_SECONDS),
         Entrant(handfuls.steps(search), 0.1, _PROBE_SECONDS),
         Entrant(lattice.steps(search), 0.25, _PROBE_SECONDS),
         Entrant(coarse.steps(search), 0.1, _PROBE_SECONDS),
@@ -122,7 +122,7 @@ def _settle(search: Search, max_seconds: float) -> list[Method]:
     return [method for _, method in plan]
 
 
-def _probe_steps(search: Search) -> Steps:
+def probe_steps(search: Search) -> Steps:
     for probe in PROBES:
         if cost := probe.cost(search, search.eps):
             yield cost.seconds

@@ -14,7 +14,7 @@ from solvers.kernels.enumeration import prefix_sums
 from solvers.problem import Int64Array, IntegerArray
 
 # The longest layer of each round, and the work of a round, in sums.
-_ROUNDS = ((2**12, 10**6), (2**17, 6 * 10**6), (2**21, 25 * 10**6))
+ROUNDS = ((2**12, 10**6), (2**17, 6 * 10**6), (2**21, 25 * 10**6))
 _LAYER_WORK, _BIG_INTEGER_FACTOR = 500, 15
 # Before all items of a large count are chosen freely, only this many are.
 _FREE_COUNTS = (4, 8, 14)
@@ -38,7 +38,7 @@ class Fewest:
     def steps(self) -> Iterator[None]:
         """Improve `indices` and `least`, with a pause after each layer."""
         slowdown = _BIG_INTEGER_FACTOR if self._values.dtype == object else 1
-        for longest, work in _ROUNDS:
+        for longest, work in ROUNDS:
             for spent in self._round(longest // slowdown):
                 yield
                 if (work := work - spent * slowdown) < 0:

@@ -86,7 +86,7 @@ def test_remainders_give_true_bounds(shared):
         target = rng.randrange(max(items), sum(items))
 
         def steps(search):
-            return divisor.steps(search, auto._probe_steps)
+            return divisor.steps(search, auto.probe_steps)
 
         proved += checked(steps, items, target, Fraction(0), by_bits(items, target))
     assert proved > 20

@@ -66,7 +66,7 @@ def test_the_fewest_items_are_found_and_proved(items, rng):
 
 
 def test_a_layer_that_was_cut_short_proves_nothing(monkeypatch):
-    monkeypatch.setattr(fewest, "_ROUNDS", ((3, 10**6),))
+    monkeypatch.setattr(fewest, "ROUNDS", ((3, 10**6),))
     rng, unproved = random.Random(0), 0
     for _ in range(40):
         items = [rng.randint(1, 400) for _ in range(18)]

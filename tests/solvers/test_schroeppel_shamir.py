@@ -20,9 +20,9 @@ KINDS = {
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_it_agrees_with_mitm_over_many_small_slices(monkeypatch, kind):
-    monkeypatch.setattr(search, "_LEAST_SLICE", 8)
-    monkeypatch.setattr(search, "_SUMS_AN_ENTRY", 1)
-    monkeypatch.setattr(search, "_ENUMERATED", 4)
+    monkeypatch.setattr(search, "LEAST_SLICE", 8)
+    monkeypatch.setattr(search, "SUMS_AN_ENTRY", 1)
+    monkeypatch.setattr(search, "ENUMERATED", 4)
     rng, slices = random.Random(kind), 0
     for _ in range(15):
         items = [KINDS[kind](rng) for _ in range(rng.randint(14, 23))]

@@ -22,8 +22,8 @@ from solvers.problem import Int64Array, IntegerArray
 # The long list has 2^this times the square root of its half's sums, and the short one as many
 # times fewer. A slice then reads several neighbours for each entry of the short list.
 _LOPSIDED_BITS = 3
-_LEAST_SLICE, _SUMS_AN_ENTRY = 30_000, 12
-_LISTED_AT_ONCE, _ENUMERATED = 10, 24
+LEAST_SLICE, SUMS_AN_ENTRY = 30_000, 12
+_LISTED_AT_ONCE, ENUMERATED = 10, 24
 _PURPOSE, _ADVICE = "schroeppel-shamir's lists of sums", "it suits few items"
 
 
@@ -37,7 +37,7 @@ class Half:
         require_memory(size * min(enough, most_sums(ascending, target)), _PURPOSE, _ADVICE)
         self.long, self._cut = _distinct_sums(ascending, target, enough)
         entries = most_sums(ascending[self._cut :], target)
-        require_memory(size * _SUMS_AN_ENTRY * entries, _PURPOSE, _ADVICE)
+        require_memory(size * SUMS_AN_ENTRY * entries, _PURPOSE, _ADVICE)
         self.short, _ = _distinct_sums(ascending[self._cut :], target, 2 * entries)
 
     def subset(self, wanted: int) -> Int64Array:
@@ -59,7 +59,7 @@ class SliceSearch:
         # Alternate items give halves of like weight.
         self._halves = Half(ascending[::2], self._target), Half(ascending[1::2], self._target)
         self._shares = [0, 0]
-        size = max(_LEAST_SLICE, *(_SUMS_AN_ENTRY * len(half.short) for half in self._halves))
+        size = max(LEAST_SLICE, *(SUMS_AN_ENTRY * len(half.short) for half in self._halves))
         self._most_sums = max(len(half.short) * len(half.long) for half in self._halves)
         self._slice = min(size, self._most_sums)
         self._buffers = np.empty((2, 2 * self._slice), ascending.dtype)
@@ -148,7 +148,7 @@ def _distinct_sums(ascending: IntegerArray, target: int, enough: int) -> tuple[I
 
 
 def _subset_with_sum(items: IntegerArray, wanted: int) -> Int64Array:
-    if len(items) <= _ENUMERATED:
+    if len(items) <= ENUMERATED:
         return best_subset(items, wanted)
     search = SliceSearch(items, wanted)
     for _ in search.slices():

@@ -30,6 +30,9 @@ _UNEVEN_HALF, _FEWEST_HALVED = 0.6, 4
 _LOTS_PER_MARGIN = 3
 _SAMPLED, _LEAST_SAMPLE = 5, 64
 _SHORT_SWEEP = 8
+# Many items first try a whole sweep of up to so many stretches. Dense sums stay under that in
+# ascending order, and would not in the order of a narrowed sweep.
+_MANY_ITEMS, _FEW_STRETCHES = 256, 1024
 # In place of a part set aside: these members were solved for the items to leave out.
 _INVERT = -1
 
@@ -69,7 +72,7 @@ def start_cell(cells: Runs, grid: int, ascending: Int64Array, low: int, step: in
 
 @subroutine
 def _narrowed(
-    sweep: Sweep, items: Int64Array, cap: int, step: int, pace: float, margin: float
+    sweep: Sweep, items: Int64Array, cap: int, step: int, pace: float, margin: float, limit: int
 ) -> tuple[Int64Array, Int64Array, int]:
     """The sweep of ascending items, in an order that suits its `pace` if it has one."""
     if pace:
@@ -88,7 +91,7 @@ def _narrowed(
             first = ranks[index] // lot * lot
             items[first + filled[first]] = ascending[index]
             filled[first] += 1
-    return sweep(np.zeros((1, 2), np.int64), items, cap, step, NO_LIMIT, pace, margin)
+    return sweep(np.zeros((1, 2), np.int64), items, cap, step, limit, pace, margin)
 
 
 @subroutine
@@ -100,13 +103,16 @@ def _second_part(
     cap: int,
     pace: float,
     margin: float,
+    limit: int = NO_LIMIT,
 ) -> int:
     """A point in a stretch of the second half that one of the first brings to [low, high].
 
-    It is -1 if the two sweeps, which `cap`, `pace` and `margin` may narrow, hold no such points.
+    It is -1 if the two sweeps, which the last four arguments may narrow, hold no such points.
     """
-    a_firsts, a_lasts, _ = _narrowed(sweep, halves[0], cap, high - low + 1, pace, margin)
-    b_firsts, b_lasts, _ = _narrowed(sweep, halves[1], cap, high - low + 1, pace, margin)
+    a_firsts, a_lasts, _ = _narrowed(sweep, halves[0], cap, high - low + 1, pace, margin, limit)
+    if len(a_firsts) == 0:
+        return -1
+    b_firsts, b_lasts, _ = _narrowed(sweep, halves[1], cap, high - low + 1, pace, margin, limit)
     # Even parts come first, since the most subsets have those.
     for least in (low // 2, 0):
         i = np.searchsorted(a_lasts, least)
@@ -131,6 +137,10 @@ def _halves(
         left, right = members[::2].copy(), members[1::2].copy()
     halves = items[left], items[right]
     if overlap:
+        if len(members) >= _MANY_ITEMS:
+            part = _second_part(sweep, halves, low, high, high, 0.0, np.inf, _FEW_STRETCHES)
+            if part >= 0:
+                return left, right, part
         if _NARROW * largest / 2 >= high >= _FEWEST_HALVED * least:
             part = _second_part(sweep, halves, low, high, int(_UNEVEN_HALF * high), 0.0, np.inf)
             if part >= 0:
@@ -192,7 +202,7 @@ def _highest_cell(
     pace: float,
     margin: float,
 ) -> int:
-    firsts, lasts, _ = _narrowed(sweep, items, cap, high - low + 1, pace, margin)
+    firsts, lasts, _ = _narrowed(sweep, items, cap, high - low + 1, pace, margin, NO_LIMIT)
     row = len(cells) - 1
     for index in range(len(firsts)):
         highest = (high - firsts[index]) // grid

@@ -1,4 +1,4 @@
-"""What the benchmarks of `auto` share: warm CPU times of one call, and lines of verdicts."""
+"""What the benchmarks of solvers share: warm CPU times of one call, and lines of verdicts."""
 
 import gc
 import math
@@ -42,7 +42,7 @@ def timed(
 
     def measure() -> None:
         times: list[float] = []
-        while len(times) < 9 and sum(times[1:]) < repeating and sum(times) < 0.3:
+        while len(times) < 9 and sum(times[1:]) < repeating and sum(times) < 0.3 + repeating:
             signal.setitimer(signal.ITIMER_PROF, limit)
             start = time.thread_time()
             try:
