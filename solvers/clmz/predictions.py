@@ -10,7 +10,7 @@ from solvers.clmz import tuning
 from solvers.clmz.groups import base_top
 from solvers.clmz.record import Run
 from solvers.clmz.windows import Window
-from solvers.kernels.sumsets import costs, slices
+from solvers.kernels.sumsets import costs
 from solvers.kernels.sumsets.packing import BITS_PER_CELL, BITS_PER_STRETCH
 from solvers.kernels.sumsets.steady import ROWS_PER_STRETCH
 
@@ -153,7 +153,7 @@ def _sweep_cost(shape: _Shape, blocks: _Level, packed: float) -> float:
     """`packed` is what a width of range costs once it is packed, in stretches."""
     runs = min(blocks.cap, blocks.span / blocks.nodes) * shape.runs_per_width
     length = shape.median * shape.runs_per_width
-    overlap = min(1, 2 * length / slices.MOST_OVERLAP) if runs > slices.CACHED else 0
+    overlap = min(1, length / tuning.UNCACHED_LENGTH) if runs > tuning.CACHED_RUNS else 0
     copied = min(runs, blocks.cap * packed) * (1 + tuning.UNCACHED_COST * overlap)
     in_place = runs / ROWS_PER_STRETCH + tuning.MERGED_LENGTHS * length + tuning.FEWEST_MERGED
     return shape.item_count * min(copied, in_place) * costs.STRETCH

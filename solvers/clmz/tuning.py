@@ -65,8 +65,9 @@ FAVOUR_BY_PERIOD = {1: 0.75, 2: 0.87}
 CLUMP = 5
 # The trace-back sweeps again, for this share of the cost, as far as one window.
 SWEPT_BACK = 0.3
-# A long set of large items is swept outside the cache, for this many times the cost more.
-UNCACHED_COST = 2
+# A set of over so many runs, with items as long as so many, is swept outside the cache, for this
+# many times the cost more.
+CACHED_RUNS, UNCACHED_LENGTH, UNCACHED_COST = 300_000, 16_000, 2
 # A sweep in place still merges so many times an item's own length of stretches, and so many more.
 MERGED_LENGTHS, FEWEST_MERGED = 8, 2000
 # Packing may win at this many times the cost of stretches, since those need not merge in step.

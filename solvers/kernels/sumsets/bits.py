@@ -19,7 +19,6 @@ from solvers.kernels.lanes import (
     trailing_zeros,
 )
 from solvers.kernels.sumsets.transform import Words, aligned_zeros
-from solvers.kernels.sumsets.wavefront import tiles
 from solvers.problem import Int64Array
 
 # Empty words in front, which a shift reads in place of negative values.
@@ -34,8 +33,8 @@ def add_items(
     """The set with the items added, up to `cap`. Its count is 0 if it is over `limit`."""
     reaches = np.minimum(cap, ends[len(ends) // 2 + count - 1] + np.cumsum(items))
     words = _from_stretches(ends, count, reaches[-1])
-    for index, start, stop in tiles(items >> 5, PAD + (reaches >> 5) & -LANES):
-        _add_item(words, items[index], start, stop)
+    for index, item in enumerate(items):
+        _add_item(words, item, PAD + (reaches[index] >> 5) & -LANES, item >> 5)
     return _to_stretches(words, reaches[-1], step, limit)
 
 

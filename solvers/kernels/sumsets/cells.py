@@ -20,7 +20,6 @@ from solvers.kernels.lanes import (
     short_sums,
     store,
 )
-from solvers.kernels.sumsets.wavefront import tiles
 from solvers.problem import Int64Array
 
 Offsets = NDArray[np.int16]
@@ -43,8 +42,9 @@ def add_items(
         for cell in range(first // step, last // step + 1):
             lows[_PAD + cell] = min(lows[_PAD + cell], max(0, first - cell * step))
             highs[_PAD + cell] = min(step - 1, last - cell * step)
-    for index, start, stop in tiles(items // step, _PAD + reaches // step & -SHORT_LANES):
-        _add_item(lows, highs, items[index], start, stop, step)
+    for index, item in enumerate(items):
+        start = _PAD + reaches[index] // step & -SHORT_LANES
+        _add_item(lows, highs, item, start, item // step, step)
     return _to_stretches(lows, highs, reaches[-1], step, limit)
 
 

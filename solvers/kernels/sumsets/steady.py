@@ -13,7 +13,6 @@ from solvers.kernels.compiled import inlined, subroutine
 from solvers.kernels.lanes import LANES, equal_bits, greatest, least, load, repeated, store
 from solvers.kernels.sumsets import stretches
 from solvers.kernels.sumsets.transform import Words, aligned_zeros
-from solvers.kernels.sumsets.wavefront import tiles
 from solvers.problem import Int64Array
 
 # Neighbours, and rows that join, are checked to lie within this. From one join that is known in
@@ -26,7 +25,6 @@ _WORK_PER_ROW = 4
 _FEWEST_ROWS, FEWEST_ITEMS, _MOST_ITEMS = 2048, 12, 256
 # The set's range is at least so many times a pass's largest item, and its items' total.
 _RANGE_PER_ITEM, _RANGE_PER_TOTAL = 16, 6
-_TILE, _CACHED = 2**13, 2**16
 
 
 class _Middle(NamedTuple):
@@ -82,35 +80,29 @@ def add_items(
     above, spare_above = stretches.with_room(count - stop), stretches.with_room(0)
     stretches.copy(ends, below, 0, 0, start, 0)
     stretches.copy(ends, above, stop, 0, count - stop, 0)
-    over, left, entered, work = count - stop, 0, 0, _WORK_PER_ROW * size
+    over, work = count - stop, _WORK_PER_ROW * size
 
-    tops = np.full(len(items), room + size - LANES)
-    for index, first, end in tiles(shifts, tops, _TILE, _CACHED):
-        item, shift, end = items[index], shifts[index], max(end, room - 1)
-        if first <= end:
-            continue
+    for index, item in enumerate(items):
+        shift = shifts[index]
         # An item moves the highest rows out of the middle, which is done before it widens them.
-        if index == left:
-            spare_above = stretches.kept_or_larger(spare_above, shift + over)
-            used = _unpack(ends, stop - shift, stop, middle, spare_above, 0)
-            if used and spare_above[len(spare_above) // 2] + item <= ceiling:
-                return joined, 0, work
-            used = _append_over(above, over, ceiling, spare_above, used, step)
-            above = stretches.kept_or_larger(above, used)
-            over, merges = stretches.add_item(spare_above, above, used, item, cap, step)
-            left, work = left + 1, work + merges + used
-        # It moves the highest stretches from below into the middle, once it comes down to them.
-        if index == entered and end < room + shift:
-            if under <= shift or below[len(below) // 2 + under - shift - 1] + item > floor:
-                return joined, 0, work
-            if not _pack(below, under - shift, under, middle, room - shift):
-                return joined, 0, work
-            spare_below = stretches.kept_or_larger(spare_below, under)
-            under, merges = stretches.add_item(below, spare_below, under, item, floor, step)
-            below, spare_below = spare_below, below
-            entered, work = entered + 1, work + merges + shift
-        work += (first - end) // ROWS_PER_STRETCH
-        if not _widen(middle, first, end, shift, item):
+        spare_above = stretches.kept_or_larger(spare_above, shift + over)
+        used = _unpack(ends, stop - shift, stop, middle, spare_above, 0)
+        if used and spare_above[len(spare_above) // 2] + item <= ceiling:
+            return joined, 0, work
+        used = _append_over(above, over, ceiling, spare_above, used, step)
+        above = stretches.kept_or_larger(above, used)
+        over, merges = stretches.add_item(spare_above, above, used, item, cap, step, 0)
+        work += merges + used
+        # It moves the highest stretches from below into the middle.
+        if under <= shift or below[len(below) // 2 + under - shift - 1] + item > floor:
+            return joined, 0, work
+        if not _pack(below, under - shift, under, middle, room - shift):
+            return joined, 0, work
+        spare_below = stretches.kept_or_larger(spare_below, under)
+        under, merges = stretches.add_item(below, spare_below, under, item, floor, step, 0)
+        below, spare_below = spare_below, below
+        work += merges + shift + size // ROWS_PER_STRETCH
+        if not _widen(middle, room + size - LANES, room - 1, shift, item):
             return joined, 0, work
 
     joined = stretches.kept_or_larger(joined, (under + size + over + 1) // 2)

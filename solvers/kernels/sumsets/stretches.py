@@ -171,7 +171,7 @@ def mirrored(
 
 @subroutine
 def add_item(
-    old: Int64Array, new: Int64Array, count: int, item: int, cap: int, step: int, shared: int = 0
+    old: Int64Array, new: Int64Array, count: int, item: int, cap: int, step: int, shared: int
 ) -> tuple[int, int]:
     """Write the set with the item added, up to `cap`, into `new`, which has its first `shared`.
 

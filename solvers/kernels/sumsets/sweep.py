@@ -8,7 +8,7 @@ For int64 items.
 import numpy as np
 
 from solvers.kernels.compiled import kernel, subroutine
-from solvers.kernels.sumsets import packing, slices, steady, stretches
+from solvers.kernels.sumsets import packing, steady, stretches
 from solvers.kernels.sumsets.runs import INTS, RUNS, Runs
 from solvers.problem import Int64Array
 
@@ -61,7 +61,7 @@ def sweep(
             is_full = old[len(old) // 2 + count - 1] + items[done] > cap
             growth = pace if pace or is_full else 1.0
             in_place = steady.batch_size(old, count, items[done:], step, growth)
-        size = in_place or slices.batch_size(old, count, items[done:])
+        size = in_place or 1
         if count > _FEWEST_DISRUPTED and (len(start) > 1 or done > packing.FEWEST_ITEMS):
             put_off = _put_off_disruptive(old, count, items[done:], size, put_off, step)
         reach = min(cap, total // 2) if mirrors else packing.open_below(old, count, cap)
@@ -88,9 +88,6 @@ def sweep(
                 work, next_try = work + merges, done + _PAUSE
                 continue
             count, shared = joined, 0
-        elif len(batch) > 1:
-            new, count, merges = slices.add_items(old, new, count, batch, top, step, limit)
-            shared = 0
         else:
             unchanged = max(0, int(np.searchsorted(old[:count], batch[0])) - 1)
             count, merges = stretches.add_item(old, new, count, batch[0], top, step, shared)

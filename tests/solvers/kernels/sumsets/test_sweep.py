@@ -152,21 +152,6 @@ def test_deep_sums_over_a_base_are_traced_from_both_edges_of_a_run(seed, base_no
         assert (own + items[taken].sum()) // 1000 == cell
 
 
-@pytest.mark.parametrize(
-    ("spacing", "factor", "is_packed"), [(4000, 100, False), (120, 30, True), (120, 40, True)]
-)
-def test_sets_too_long_for_the_cache(spacing, factor, is_packed):
-    rng = np.random.default_rng(factor)
-    points = np.flatnonzero(np.append(True, rng.random(400_000) < 0.999)) * spacing
-    start = np.stack([points, points + rng.integers(4, 9, len(points))], axis=1)
-    items = np.sort(rng.integers(1, 3000, 13)) * spacing + rng.integers(0, 3, 13)
-    items[2] += spacing // 2 * (not is_packed)
-    last_cell = int(points[-1]) // factor
-    cells, _ = swept_cells(items, last_cell, factor, start)
-    exact = added_one_by_one(start, items, (last_cell + 1) * factor - 1)
-    assert np.array_equal(cells, runs.coarsened(exact, factor))
-
-
 @pytest.mark.parametrize("factor", [3, 40])
 def test_only_what_lies_under_a_full_top_is_packed(factor):
     rng = np.random.default_rng(factor)
