@@ -13,7 +13,8 @@ and let at most k of its items fit.
    c items of one given subset, so a group's sums stop at the total of its c largest.
 3. A sweep fills the gaps of B in those sums. That costs nothing in completeness. All groups
    together cost B in soundness, because each is asked for less by what those before it gave over.
-4. The sets are rounded to a grid g = 1 + (D - B) / L and added exactly, which costs D - B.
+4. The sets are rounded to a grid g = 1 + (D - B) / (L + 2) and added exactly. Rounding L sets, and
+   storing the integers between the cells of the two halves, costs D - B.
 
 If k < L / 4, `rounded_exact` takes the place of steps 2 to 4.
 
@@ -57,7 +58,7 @@ def class_parts(ascending: IntegerArray, width: int, run: Run) -> list[Part]:
     groups = min(len(kept), 2 + math.isqrt(len(kept)) // _ROOT_ITEMS_PER_GROUP)
     if 4 * most < groups:
         (first,), *others = rounded_exact(ascending[kept], width - gap, run)
-        parts = [[replace(first, width=width)], *others]
+        parts = [[replace(first, width=first.width + gap)], *others]
     else:
         parts = _by_groups(ascending[kept], groups, most, width, run)
     return renumbered(parts, kept.take)
@@ -66,7 +67,7 @@ def class_parts(ascending: IntegerArray, width: int, run: Run) -> list[Part]:
 def _by_groups(ascending: IntegerArray, groups: int, most: int, width: int, run: Run) -> list[Part]:
     run.counts["groups"] += groups
     gap = width // 2
-    grid, share = 1 + (width - gap) // groups, _greatest_share(most, groups, run.risk)
+    grid, share = 1 + (width - gap) // (groups + 2), _greatest_share(most, groups, run.risk)
     leaf_of_group, leaves = evenly_placed(groups)
     leaf_of = leaf_of_group[run.rng.integers(groups, size=len(ascending))]
     members = [np.flatnonzero(leaf_of == leaf) for leaf in range(leaves)]
@@ -85,7 +86,8 @@ def _by_groups(ascending: IntegerArray, groups: int, most: int, width: int, run:
             taken.append(own)
         return np.concatenate(taken)
 
-    return halves(tree.roots, grid, width, subset)
+    parts = halves(tree.roots, grid, gap + groups * (grid - 1), subset)
+    return [[table.between_cells()] for (table,) in parts]
 
 
 def _greatest_share(most: int, groups: int, risk: float) -> int:

@@ -66,7 +66,12 @@ def merged(
 
 
 def merged_down(
-    parts: list[Part], count: int, rounding: int, top: int, sumset: CappedSumset
+    parts: list[Part],
+    count: int,
+    rounding: int,
+    top: int,
+    sumset: CappedSumset,
+    after_each: Callable[[Table], Table] = lambda table: table,
 ) -> list[Part]:
     """Merge from the lightest part up until `count` are left, for `rounding` in all."""
     parts = sorted(parts, key=_largest)
@@ -74,7 +79,7 @@ def merged_down(
     spans = [min(span, top) for span in accumulate(map(_largest, parts))]
     for share in shares(rounding, spans[1 : merges + 1]):
         grid = _coarsest_grid(parts[0], parts[1], share)
-        parts = [[_added(parts[0], parts[1], grid, top, sumset)], *parts[2:]]
+        parts = [[after_each(_added(parts[0], parts[1], grid, top, sumset))], *parts[2:]]
     return parts
 
 

@@ -88,6 +88,14 @@ class Table:
             + self.offset
         )
 
+    def between_cells(self) -> "Table":
+        """With every integer between neighbouring cells, so that no finer grid parts its runs."""
+
+        def subset(value: int) -> Int64Array:
+            return subset_from([self], value)
+
+        return Table(self.values_of(self.cells), 1, self.width + self.grid - 1, subset)
+
     def values_with_gaps_filled(self, longest: int) -> Runs:
         """The stored values, with all between neighbouring cells if that is at most so many."""
         if self.grid <= longest + 1:

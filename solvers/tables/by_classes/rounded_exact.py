@@ -1,7 +1,8 @@
 """Round the items once, and list their sums by Bringmann's colour coding, in Õ(m + k t / D).
 
-At most k items fit in t + 2W, and the grid is g = 1 + D / (k + 1). Any k + 1 items are still above
-t + W after rounding, so a sum that is traced has at most k and loses k (g - 1) <= D.
+At most k items fit in t + 2W, and the grid is g = 1 + D / (k + 2). Any k + 1 items are still above
+t + W after rounding, so a sum that is traced has at most k and loses k (g - 1). Each of the two
+parts stores all integers between neighbouring cells, for another g - 1. The width is thus D.
 """
 
 from dataclasses import replace
@@ -21,7 +22,7 @@ _ITEMS_PER_COLOURED_LEAF = 16
 def rounded_exact(ascending: IntegerArray, width: int, run: Run) -> list[Part]:
     most = fitting_count(ascending, run.target + 2 * run.width)
     # An item must keep a cell, and a finer grid only loses less.
-    grid = min(1 + width // (most + 1), int(ascending[0]))
+    grid = min(1 + width // (most + 2), int(ascending[0]))
     cells, cap = ascending // grid, run.target // grid
     layers, parts = class_slices(cells), []
     for own in layers:
@@ -37,4 +38,5 @@ def rounded_exact(ascending: IntegerArray, width: int, run: Run) -> list[Part]:
             halves(tree.roots, grid, 0, tree.subset), np.arange(len(cells))[own].take
         )
     (first,), *others = merged_down(parts, 2, 0, run.target, run.sumset)
-    return [[replace(first, width=width)], *others]
+    parts = [[replace(first, width=most * (grid - 1))], *others]
+    return [[table.between_cells()] for (table,) in parts]

@@ -18,11 +18,12 @@ from solvers.kernels.large_items import allowed_loss
 from solvers.kernels.sumsets.choice import Adder
 from solvers.kernels.sumsets.filling import Gaps
 from solvers.kernels.sumsets.runs import Runs, Sets
-from solvers.problem import Answer, IntegerArray, Problem
+from solvers.problem import Answer, Int64Array, IntegerArray, Problem
 from solvers.tables.bundles import ROUNDING_SHARE, Bundles, rounded
 from solvers.tables.exact_tree import added_in_pairs
 from solvers.tables.merging import Part, best_subset, merged_down, renumbered, shares
 from solvers.tables.reduction import Items, class_slices, scaled, split_off_tiny, tiny_table
+from solvers.tables.table import Table
 
 FAILURE_PROBABILITY = 1e-9
 # Below this total, a few times any sum or width stays within int64.
@@ -46,6 +47,22 @@ class Run:
 
     def sumset(self, a: Runs, b: Runs, cap: int) -> Runs:
         return added_in_pairs(Sets.of(a, b), cap, self.adder)[0]
+
+    def with_gaps_filled(self, table: Table) -> Table:
+        """In the way of `filling`, so at no further cost in width."""
+        gaps = self.gaps
+        if not gaps.longest:
+            return table
+
+        def subset(value: int) -> Int64Array:
+            low = value - gaps.excess
+            cell = table.least_cell_from(low)
+            assert cell is not None
+            gaps.excess = table.offset + cell * table.grid - low
+            return table.subset(cell)
+
+        values = Sets.of(table.values_with_gaps_filled(gaps.longest))
+        return Table(gaps.filled(values)[0], 1, table.width, subset)
 
 
 # From a class's ascending items and its width, to the parts that hold its sums up to the target.
@@ -119,4 +136,4 @@ def _with_classes(
     for (own, build), share in zip(classes, shares(width - for_merges, spans), strict=True):
         own_parts = renumbered(build(bundles.values[own], share, run), numbers[own].take)
         parts = parts + renumbered(own_parts, lambda some: items.positions[bundles.members(some)])
-    return merged_down(parts, 2, for_merges, run.target, run.sumset)
+    return merged_down(parts, 2, for_merges, run.target, run.sumset, run.with_gaps_filled)
