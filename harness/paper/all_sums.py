@@ -50,7 +50,7 @@ def crowd_batch(switches: Switches, seed: int, index: int) -> list[Case]:
     rng = Random(f"crowds {seed} {index}")
     cells = log_uniform(rng, 500, 10_000)
     depth, many = log_uniform(rng, 3, cells / 12), log_uniform(rng, 5000, 20_000)
-    return _calls(rng, noisy_lattice(rng, cells, depth, many, least_step=2.1), switches)
+    return _calls(rng, noisy_lattice(rng, cells, depth, many, [(2.1, 3.2), (2.1, 12)]), switches)
 
 
 def _calls(rng: Random, lattice: Lattice, switches: Switches) -> list[Case]:

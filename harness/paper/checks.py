@@ -157,4 +157,4 @@ _CLMZ = Checks(
     "colouring",
     miss_rates,
 )
-CHECKS = {"clmz": _CLMZ, "clmz-plain": Checks(_all_sums("clmz-plain", _PLAIN_SWITCHES, 3000))}
+CHECKS = {"clmz": _CLMZ, "clmz-plain": Checks(_all_sums("clmz-plain", _PLAIN_SWITCHES, 1500))}

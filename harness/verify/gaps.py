@@ -1,6 +1,7 @@
 """Medium cases whose subset sums are all known, and have gaps beside which one lost sum shows."""
 
 import functools
+from collections.abc import Sequence
 from random import Random
 from typing import NamedTuple
 
@@ -16,6 +17,9 @@ _LEAST_WIDTH = 24
 # The first batches have fewer cells, so that a short campaign is quick.
 _FEWEST_CELLS, _MOST_CELLS, _RAMP = 100, 30_000, 12
 _TARGETS_AN_INSTANCE = 8
+Ranges = Sequence[tuple[float, float]]
+# In widths. Schemes take sums for dense up to a step of about one width, or of two.
+_STEPS: Ranges = ((0.8, 1.1), (1.8, 3.2), (0.3, 12))
 
 
 class Lattice(NamedTuple):
@@ -27,7 +31,7 @@ class Lattice(NamedTuple):
 
 
 def noisy_lattice(
-    rng: Random, cells: float, depth: float, many: float, least_step: float = 0.3
+    rng: Random, cells: float, depth: float, many: float, steps: Ranges = _STEPS
 ) -> Lattice:
     """About so `many` near multiples of a step, of which `depth` fit in `cells` widths.
 
@@ -38,8 +42,7 @@ def noisy_lattice(
     width = int(log_uniform(rng, _LEAST_WIDTH, widest))
     top = int(cells * width)
     count = max(4, min(round(many), _MOST_WORK // top))
-    steps = rng.uniform(max(0.7, least_step), 3.2), log_uniform(rng, least_step, 12)
-    step = int(width * rng.choice(steps))
+    step = int(width * log_uniform(rng, *rng.choice(steps)))
     octaves, tail = rng.choice((0.3, 1, 1, 3, 6)), rng.choice((1, 8, 8, 40))
     noise = log_uniform(rng, 0.03, 1.5) * step / depth
     sizes = [2 ** (octaves * rng.random()) for _ in range(count)]
