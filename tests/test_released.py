@@ -82,3 +82,10 @@ def test_a_reproduced_folder_opens_whole(tmp_path):
     assert "Campaign: " in str(report)
     drawn = {f"{path.parent.name}/{path.name}" for path in folder.glob("*/*")}
     assert set((REPRODUCED / "drawn.txt").read_text().split()) <= drawn
+
+
+def test_the_finds_of_a_reproduction_that_searched_are_still_a_series(tmp_path):
+    folder = shutil.copytree(REPRODUCED, tmp_path / "out")
+    shutil.copy(REPRODUCED.with_name("slowest-e175050.csv"), folder / "slowest.csv")
+    cells = sumbench.table(folder, series="slowest found on Partition")
+    assert (set(cells.solver), len(cells)) == ({"kmps"}, 4)

@@ -33,7 +33,7 @@ from harness.results.table import COLUMNS, frame_of_columns, load_results, read_
 
 Results: TypeAlias = str | PathLike[str] | pd.DataFrame
 Names: TypeAlias = str | Iterable[str] | None
-_HARD_SERIES: TypeAdapter[dict[str, dict[str, str]]] = TypeAdapter(
+_HARD_SERIES: TypeAdapter[dict[Any, dict[str, str]]] = TypeAdapter(
     dict[Literal["partition", "subset-sum"], dict[str, str]]
 )
 

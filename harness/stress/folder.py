@@ -10,6 +10,7 @@ from harness.common.errors import HarnessError
 from harness.execution.edits import EditWatch
 from harness.execution.job import Job
 from harness.execution.provenance import Provenance
+from harness.execution.signals import sigterm_as_ctrl_c
 from harness.results.folder import Archive, appending, claim
 from harness.results.manifest import MANIFEST, machine
 from harness.results.table import Row, load_results
@@ -22,7 +23,7 @@ _SAVE_SECONDS = 2
 
 def stress(asked: Request, out: Path) -> Stress:
     """Search, and write the table and the finds. `harness.report` draws the figures."""
-    with claim(out):
+    with sigterm_as_ctrl_c(), claim(out):
         entrants = entrants_of(asked)
         solvers = [one.solver for one in entrants]
         described = asked.model_dump(mode="json") | {"solvers": [one.label for one in solvers]}
