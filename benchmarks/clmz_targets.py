@@ -25,7 +25,7 @@ from solvers.registry import BUNDLED
 PROJECT = Path(__file__).resolve().parents[1]
 CLMZ, RIVALS, MOST_SECONDS = BUNDLED["clmz"], ("bundled-dp", "bringmann-nakos"), 120
 _NAMES = ("step", "noise", "octaves", "depth", "crowd", "outliers", "heavy", "even", "fine")
-# Slow shapes that `sumbench stress` found, as they are at eps = 1e-6. Each needs another strategy.
+# Slow shapes that `sumbench stress` found, as they are at eps = 1e-6.
 HARD = {
     "deep Partition": (2.3, 0.089, 3, 3160, 2, 0, 0, 0, 0),
     "deep crowd": (2.23, 0.0234, 4.47, 1080, 6.4, 0, 1, 1, 0),

@@ -1,6 +1,6 @@
 """Every tuned constant of `clmz`. Any positive value keeps the guarantee, unless a comment says.
 
-They were chosen by timing the shapes of benchmarks/clmz_targets.py at eps = 1e-6 and 1e-7. A cost
+They were chosen by timing shapes like those of benchmarks/clmz_targets.py at eps = 1e-6. A cost
 is in the unit of `sumsets.costs`. A *cell* is one width of a window's range, so a window has up to
 1/eps of them.
 """
