@@ -56,3 +56,18 @@ def test_the_example_of_exact_numbers_prints_what_it_shows():
     (text,) = examples("solve.md", "python")
     example = doctest.DocTestParser().get_doctest(text, {}, "solve.md", None, 0)
     assert tuple(doctest.DocTestRunner().run(example)) == (0, 2)
+
+
+@pytest.mark.parametrize(
+    "page",
+    ["../README.md", "../benchmarks/README.md", *sorted(one.name for one in DOCS.glob("*.md"))],
+)
+def test_every_link_leads_to_a_file_and_a_heading(page):
+    page = DOCS / page
+    for path, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(), re.M)
+            slugs = {re.sub(r"[^\w -]", "", one.lower()).replace(" ", "-") for one in headings}
+            assert anchor in slugs, f"{path}#{anchor}"

@@ -21,7 +21,7 @@ _WORK_LOOKS = {
 # Large enough to read at the width of a README.
 _TYPE_POINTS, _WIDTH, _HEIGHT = 10.5, 10, 3.9
 # As a share of a panel's height.
-_ROOM_FOR_A_NAME = 0.06
+_ROOM_FOR_A_NAME = 0.085
 
 # By label, a curve's points and look.
 Curves = Mapping[str, tuple[Points, Look]]
