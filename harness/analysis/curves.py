@@ -71,6 +71,11 @@ class Curve:
         found = self.growth("seconds")
         return bool(self.n_grows and found and found.is_under_one)
 
+    @property
+    def first_case(self) -> CaseSummary:
+        """For what all its cases share: the solver's options, and which columns there are."""
+        return next(iter(self.cases.values()))[0]
+
     def main_counter(self, names: list[str]) -> str | None:
         """The largest of the counters that vary and that span the most sizes."""
         values = {name: [*exponents.typical(self.samples(name)).values()] for name in names}

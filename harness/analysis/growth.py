@@ -15,7 +15,7 @@ from harness.analysis.intervals import Estimate
 EXPONENTS = (1.25, 1.5, 1.67, 2)
 LEAST_SIZES = 3
 # A factor of ten, give or take the rounding of a size such as 1/3e-6.
-_SPAN = 9
+DECADE = 9
 # Slopes are told apart to two decimals, so that an exact power is never below itself.
 _MARGIN = 0.005
 _STEADY = 0.02
@@ -57,14 +57,14 @@ def is_under_one(slope: Estimate) -> bool:
 
 def growth(samples: Samples, exceeded: Mapping[float, float] = {}) -> Growth | None:
     """None if the range is too short. `exceeded` has lower bounds, from timeouts."""
-    if len(samples) < LEAST_SIZES or max(samples) < _SPAN * min(samples):
+    if len(samples) < LEAST_SIZES or max(samples) < DECADE * min(samples):
         return None
     last = largest_sizes(samples)
     below = next((b for b in EXPONENTS if _is_below(b, samples, last, exceeded)), None)
-    return Growth(list(last), exponent(last), bend(largest_sizes(samples, _SPAN**2, 4)), below)
+    return Growth(list(last), exponent(last), bend(largest_sizes(samples, DECADE**2, 4)), below)
 
 
-def largest_sizes(samples: Samples, span: float = _SPAN, least: int = 2) -> Samples:
+def largest_sizes(samples: Samples, span: float = DECADE, least: int = 2) -> Samples:
     """The fewest of the last sizes that cover `span` and give an interval, or else all."""
     sizes = sorted(samples)
     for start in reversed(range(len(sizes) - least + 1)):

@@ -54,7 +54,7 @@ def costliest_panel(panels: list[Panel], measure: str, problem: str) -> Panel:
     worst = Panel(EPS_AXIS, "", search_title(counter, problem), "")
     for solver in panels[0].curves if panels else ():
         curves = [panel.curves[solver] for panel in panels if solver in panel.curves]
-        if len(curves) < len(panels) or measure not in next(iter(curves[0].cases.values()))[0]:
+        if len(curves) < len(panels) or measure not in curves[0].first_case:
             continue
         costs = [
             typical(one.samples(measure)) | dict.fromkeys(one.censored, math.inf) for one in curves

@@ -11,12 +11,12 @@ from harness.paper import counts
 from harness.paper.comparisons import (
     PROGRAMS,
     PUBLISHED,
-    TUNED,
     Comparison,
     comparisons,
     transforms_table,
 )
-from harness.paper.counts import BOUND_SHARE, ELEMENTS, PLAIN, UNIT, Points, rounded
+from harness.paper.counts import BOUND_SHARE, ELEMENTS, UNIT, Points, rounded
+from harness.paper.prior_schemes import PAPER, TUNED
 from harness.report.study import Study
 
 # What is left of a count over N log² N must grow by less than sets the previous record apart.
@@ -27,12 +27,12 @@ _FASTER = "faster than"
 
 
 def scaling_answer(study: Study) -> Answer:
-    question = f"Does the paper's algorithm, {PLAIN}, do near-linear work?"
+    question = f"Does the paper's algorithm, {PAPER}, do near-linear work?"
     curves = counts.work_curves(study)
     products = {name: counts.in_units(counts.points(one, ELEMENTS)) for name, one in curves.items()}
     words = {name: _near_linear(values) for name, values in products.items()}
     evidence = [_growth(name, values) for name, values in products.items() if values]
-    share = study.runs[study.runs.solver == PLAIN][BOUND_SHARE].max()
+    share = study.runs[study.runs.solver == PAPER][BOUND_SHARE].max()
     evidence.append(f"No level of any run passed {math.ceil(100 * share)}% of its proved bound.")
     if ideas := [*counts.ideas(study.panels)]:
         parts = [f"{rounded(idea.saving)} without {idea.name}" for idea in ideas]
@@ -60,7 +60,7 @@ def _growth(inputs: str, products: Points) -> str:
 
 def _term_n(study: Study) -> Iterator[str]:
     if panel := counts.sweep_in_n(study.panels):
-        elements = counts.points(panel.curves[PLAIN], ELEMENTS)
+        elements = counts.points(panel.curves[PAPER], ELEMENTS)
         few, many = [*elements][-2:]
         yield (
             f"At {panel.fixed}, raising n from {spell_power(few)} to {spell_power(many)} multiplies"
@@ -73,7 +73,7 @@ def speed_answer(study: Study) -> Answer:
     sentences = []
     for kind, subject in ((PUBLISHED, "earlier scheme"), (PROGRAMS, "tuned rival")):
         if words := {one.problem: _standing(one) for one in found if one.kind == kind}:
-            ours = PLAIN if kind == PUBLISHED else TUNED
+            ours = PAPER if kind == PUBLISHED else TUNED
             phrases = {problem: f"{word} the best {subject}" for problem, word in words.items()}
             wins = [word == _FASTER for word in words.values()]
             short = "yes" if all(wins) else "in part" if any(wins) else "no"

@@ -12,14 +12,13 @@ import pandas as pd
 from harness.analysis.curves import Curve
 from harness.analysis.slowest import PROBLEM_NAMES, costliest_panel
 from harness.common.units import spell_power, spell_seconds
-from harness.paper.counts import FFT_LENGTH, PLAIN, costliest, points, power
+from harness.paper.counts import FFT_LENGTH, costliest, points, power
+from harness.paper.prior_schemes import LATER, PAPER, TUNED
 from harness.report.study import Study
 
-TUNED, CLASSICAL = "clmz", "bundled-dp"
+CLASSICAL = "bundled-dp"
 # Ours loses to a quadratic scheme on its own families, so its time says nothing of the algorithm.
 PREVIOUS_RECORD = "djm"
-# A later note by the paper's authors, and so no earlier scheme.
-_LATER = "clmz-deterministic"
 PUBLISHED, PROGRAMS = "As published", "Tuned"
 
 
@@ -38,7 +37,8 @@ class Comparison:
     @property
     def race(self) -> tuple[float, Curve] | None:
         """The largest size that ours and a rival finished, and the fastest rival there."""
-        rivals = [curve for curve in self.curves[1:] if curve.method != _LATER]
+        # A later note by the paper's authors is no earlier scheme.
+        rivals = [curve for curve in self.curves[1:] if curve.method != LATER]
         for size in reversed(self.ours.times):
             if finished := [curve for curve in rivals if size in curve.times]:
                 return size, min(finished, key=lambda curve: curve.times[size])
@@ -46,7 +46,7 @@ class Comparison:
 
 
 def comparisons(study: Study) -> Iterator[Comparison]:
-    for kind, ours in ((PUBLISHED, PLAIN), (PROGRAMS, TUNED)):
+    for kind, ours in ((PUBLISHED, PAPER), (PROGRAMS, TUNED)):
         for problem, inputs in study.hard_inputs.items():
             curves = costliest_panel([*inputs.values()], "seconds", problem).curves
             rivals = [
@@ -60,7 +60,7 @@ def comparisons(study: Study) -> Iterator[Comparison]:
 
 
 def _is_tuned(curve: Curve) -> bool:
-    options = json.loads(next(iter(curve.cases.values()))[0]["options"] or "{}")
+    options = json.loads(curve.first_case["options"] or "{}")
     return curve.method in (TUNED, CLASSICAL) or bool(options.get("bundles"))
 
 
@@ -81,12 +81,12 @@ def comparisons_table(study: Study) -> pd.DataFrame:
 
 def transforms_table(study: Study) -> pd.DataFrame:
     """The total length of the FFTs, at the largest size that both schemes finished."""
-    ours, theirs = (costliest(study, FFT_LENGTH, name) for name in (PLAIN, PREVIOUS_RECORD))
+    ours, theirs = (costliest(study, FFT_LENGTH, name) for name in (PAPER, PREVIOUS_RECORD))
     rows = []
     for problem in (name for name in ours if name in theirs):
         lengths = [points(curves[problem], FFT_LENGTH) for curves in (ours, theirs)]
         shared = sorted(lengths[0].keys() & lengths[1].keys())
-        for solver, own in zip((PLAIN, PREVIOUS_RECORD), lengths, strict=True) if shared else ():
+        for solver, own in zip((PAPER, PREVIOUS_RECORD), lengths, strict=True) if shared else ():
             rows.append(
                 {"Problem": problem, "Solver": solver, "N": spell_power(shared[-1])}
                 | {"FFT length": spell_power(own[shared[-1]])}

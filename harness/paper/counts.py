@@ -12,12 +12,13 @@ import pandas as pd
 
 from harness.analysis.curves import N_AXIS, Curve, Panel
 from harness.analysis.exponents import typical
+from harness.analysis.growth import DECADE
 from harness.analysis.slowest import PROBLEM_NAMES, costliest_panel
 from harness.common.units import spell_power
+from harness.paper.prior_schemes import PAPER
 from harness.report.study import Study
 from harness.results.table import STAT_PREFIX
 
-PLAIN = "clmz-plain"
 ELEMENTS, FFT_LENGTH = f"{STAT_PREFIX}level_elements", f"{STAT_PREFIX}fft_length"
 BOUND_SHARE = f"{STAT_PREFIX}bound_share"
 UNIT = "N log² N"
@@ -34,8 +35,6 @@ _IDEAS = {
     "sparse_sumset": ("the output-sensitive sumset", "sumset_work"),
     "colour_coding": ("colour coding", "level_elements"),
 }
-# A factor of ten, give or take the rounding of a size such as 1/3e-6.
-_DECADE = 9
 
 # A value at each size, ascending.
 Points = Mapping[float, float]
@@ -51,7 +50,7 @@ def in_units(counts: Points) -> dict[float, float]:
 
 def last_decade(values: Points) -> tuple[float, float] | None:
     """The largest size, after the largest that is a tenth of it."""
-    earlier = [size for size in values if size * _DECADE <= max(values)]
+    earlier = [size for size in values if size * DECADE <= max(values)]
     return (earlier[-1], max(values)) if earlier else None
 
 
@@ -62,7 +61,7 @@ def power(values: Points) -> float:
     return math.log(values[sizes[1]] / values[sizes[0]]) / math.log(sizes[1] / sizes[0])
 
 
-def costliest(study: Study, measure: str, solver: str = PLAIN) -> dict[str, Curve]:
+def costliest(study: Study, measure: str, solver: str = PAPER) -> dict[str, Curve]:
     """By problem, the solver's curve on whichever hard input raises the measure most."""
     panels = {
         PROBLEM_NAMES[problem]: costliest_panel([*inputs.values()], measure, problem)
@@ -79,9 +78,9 @@ def work_curves(study: Study) -> dict[str, Curve]:
     sparse = [
         panel
         for panel in study.hard_inputs.get("partition", {}).values()
-        if PLAIN in panel.curves and not _has_dense_windows(panel.curves[PLAIN])
+        if PAPER in panel.curves and not _has_dense_windows(panel.curves[PAPER])
     ]
-    first = costliest_panel(sparse, ELEMENTS, "partition").curves.get(PLAIN)
+    first = costliest_panel(sparse, ELEMENTS, "partition").curves.get(PAPER)
     worst = {f"worst-case {name}": curve for name, curve in costliest(study, ELEMENTS).items()}
     return {"sparse Partition": first} | worst if first else worst
 
@@ -107,10 +106,10 @@ def factors(curve: Curve) -> dict[str, dict[float, float]]:
 def factors_table(study: Study) -> pd.DataFrame:
     """On the costliest inputs, and then on each hard input by itself."""
     curves = [*work_curves(study).items()] + [
-        (f"{PROBLEM_NAMES[problem]}: {name}", panel.curves[PLAIN])
+        (f"{PROBLEM_NAMES[problem]}: {name}", panel.curves[PAPER])
         for problem, inputs in study.hard_inputs.items()
         for name, panel in inputs.items()
-        if PLAIN in panel.curves
+        if PAPER in panel.curves
     ]
     rows = []
     for name, curve in curves:
@@ -149,10 +148,10 @@ class Idea:
 
 
 def ideas(panels: list[Panel]) -> Iterator[Idea]:
-    pairs = ((p, *pair) for p in panels if p.tied for pair in p.variants if pair[1].method == PLAIN)
+    pairs = ((p, *pair) for p in panels if p.tied for pair in p.variants if pair[1].method == PAPER)
     found = {}
     for panel, variant, plain in pairs:
-        options = json.loads(next(iter(variant.cases.values()))[0]["options"])
+        options = json.loads(variant.first_case["options"])
         for option in (name for name in _IDEAS if options == {name: False}):
             name, counter = _IDEAS[option]
             on, off = (in_units(points(one, STAT_PREFIX + counter)) for one in (plain, variant))
@@ -173,8 +172,8 @@ def ideas_table(panels: list[Panel]) -> pd.DataFrame:
 
 def sweep_in_n(panels: list[Panel]) -> Panel | None:
     """The first series in which n grows at a fixed eps, and the scheme builds trees."""
-    swept = (panel for panel in panels if panel.axis == N_AXIS and PLAIN in panel.curves)
-    return next((panel for panel in swept if len(points(panel.curves[PLAIN], ELEMENTS)) > 1), None)
+    swept = (panel for panel in panels if panel.axis == N_AXIS and PAPER in panel.curves)
+    return next((panel for panel in swept if len(points(panel.curves[PAPER], ELEMENTS)) > 1), None)
 
 
 def rounded(value: float) -> str:

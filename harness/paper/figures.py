@@ -8,7 +8,8 @@ from matplotlib.ticker import FuncFormatter
 
 from harness.paper import counts
 from harness.paper.comparisons import comparisons
-from harness.paper.counts import ELEMENTS, PLAIN, UNIT, Points
+from harness.paper.counts import ELEMENTS, UNIT, Points
+from harness.paper.prior_schemes import PAPER
 from harness.report.figures.style import Look, log_axis, looks_of
 from harness.report.study import Study
 
@@ -34,7 +35,7 @@ def headline(study: Study) -> Figure:
         name: (counts.in_units(counts.points(curve, ELEMENTS)), _WORK_LOOKS[name])
         for name, curve in counts.work_curves(study).items()
     }
-    _draw(work, f"Work of {PLAIN}\n(flat is near-linear)", f"elements / ({UNIT})", curves)
+    _draw(work, f"Work of {PAPER}\n(flat is near-linear)", f"elements / ({UNIT})", curves)
     looks = looks_of(study.runs.solver.unique())
     for axes, race in zip(others, races, strict=True):
         times = {curve.solver: (curve.times, looks[curve.solver]) for curve in race.curves}

@@ -122,8 +122,9 @@ def _at_worst(worst: Worst, curve: Curve | None) -> dict[str, str]:
     """The growth of the main work counter, which no machine changes, over the largest sizes."""
     if curve is None:
         return {}
-    case = next(iter(curve.cases.values()))[0]
-    counter = curve.main_counter([name for name in case if name.startswith(STAT_PREFIX)])
+    counter = curve.main_counter(
+        [name for name in curve.first_case if name.startswith(STAT_PREFIX)]
+    )
     if not counter:
         return {}
     last = largest_sizes(curve.samples(counter))

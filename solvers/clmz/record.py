@@ -1,11 +1,10 @@
 """One run's options, and the account that it keeps of its work."""
 
 import math
-import numbers
 import time
 from collections import Counter
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,8 +14,7 @@ from solvers.kernels.sumsets.choice import Adder
 from solvers.kernels.sumsets.costs import KERNEL_NAMES
 from solvers.kernels.sumsets.runs import Sets
 from solvers.problem import Stats
-
-ColourCoding = bool | Literal["always"]
+from solvers.tables.options import ColourCoding, check_shared
 
 MERGE_OF_CLASSES = -1
 _EVENTS = (
@@ -55,14 +53,8 @@ class Options:
     selection: bool
 
     def __post_init__(self) -> None:
-        for name in ("sparse_sumset", "partial_levels", "repeatable_items", "bundles", "selection"):
-            if not isinstance(value := getattr(self, name), bool):
-                raise InputError(f"{name} must be true or false, not {value!r}")
-        if not isinstance(colouring := self.colour_coding, bool) and colouring != "always":
-            raise InputError(f"colour_coding must be true, false or 'always', not {colouring!r}")
-        risk = self.failure_probability
-        if not (isinstance(risk, numbers.Real) and 0 < float(risk) < 1):
-            raise InputError(f"failure_probability must be between 0 and 1, not {risk!r}")
+        switches = ("sparse_sumset", "partial_levels", "repeatable_items", "bundles", "selection")
+        check_shared(vars(self), switches)
         if arguments.integer(self.threads, "threads") < 1:
             raise InputError(f"threads must be at least 1, and is {self.threads}")
         if self.kernel is not None and self.kernel not in KERNEL_NAMES:

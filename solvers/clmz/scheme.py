@@ -5,10 +5,10 @@ from typing import Any
 
 from solvers import arguments
 from solvers.clmz.bands import all_sums, best_sum
-from solvers.clmz.record import ColourCoding, LevelRecord, Options, Run
-from solvers.errors import InputError
+from solvers.clmz.record import LevelRecord, Options, Run
 from solvers.kernels.large_items import allowed_loss
 from solvers.problem import Answer, Problem
+from solvers.tables.options import ColourCoding, with_defaults
 from solvers.tables.reduction import scaled, scaled_tables
 from solvers.tables.sums import ApproximateSums, checked_input
 from solvers.tables.table import EMPTY_SUM
@@ -80,10 +80,8 @@ def trace_levels(
 
 def new_run(seed: int, best_only: bool, /, **options: Any) -> Run:
     """The options not given are as in `solve`."""
-    defaults = solve.__kwdefaults__ or {}
-    for name in options.keys() - defaults.keys():
-        raise InputError(f"clmz has no option {name!r}; its options are {', '.join(defaults)}")
-    return Run.of(Options(**defaults | options), arguments.seed_of(seed), best_only)
+    chosen = Options(**with_defaults("clmz", options, solve.__kwdefaults__ or {}))
+    return Run.of(chosen, arguments.seed_of(seed), best_only)
 
 
 def _answer(problem: Problem, run: Run) -> Answer:

@@ -9,6 +9,7 @@ import math
 import numpy as np
 
 from solvers.plain.record import Layout, Run, SizeClass
+from solvers.tables.exact_tree import evenly_placed
 
 
 def laid_out(size_class: SizeClass, top: int, run: Run) -> Layout:
@@ -18,9 +19,8 @@ def laid_out(size_class: SizeClass, top: int, run: Run) -> Layout:
     its second layer, the leaves of each group ascend.
     """
     count = len(size_class.items)
-    slots = 1 << (count - 1).bit_length()
+    places, slots = evenly_placed(count)
     groups, cap = _groups_and_cap(size_class, top, slots, run)
-    places = np.arange(count) * slots // count
     order = run.rng.permutation(count)
     leaves = np.full(slots, -1)
     leaves[places] = order[np.lexsort((order, places // (slots // groups)))]

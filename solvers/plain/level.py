@@ -10,6 +10,7 @@ from solvers.kernels.sumsets.runs import Sets
 from solvers.limits import fits_in_memory, in_units, memory_limit, require_memory
 from solvers.plain.chain import ChainSearch
 from solvers.plain.record import Chain, Level, Run, SizeClass, Window
+from solvers.tables.exact_tree import between
 
 _PYTHON_INTEGER_BYTES = 48
 
@@ -42,7 +43,7 @@ def next_level(size_class: SizeClass, window: Window, run: Run) -> tuple[Level, 
     while built < nodes and not chain:
         last = before.searchsorted(before[built] + min(batch_size, runs.HUGE), "right") - 1
         stop = max(built + 1, int(last))
-        batches.append(sumsets(_pairs(children, built, stop), run.adder))
+        batches.append(sumsets(between(children, 2 * built, 2 * stop), run.adder))
         built, size = stop, size + runs.element_count(batches[-1].runs)
         batch_size = min(2 * batch_size, search.dense_size)
         if not run.dense_stop:
@@ -67,7 +68,8 @@ def sumsets(pairs: Sets, adder: Adder) -> Sets:
     count, limit = len(most_runs), runs.NO_LIMIT
     if not fits_in_memory(_bytes_per_run(pairs) * int(most_runs.sum())):
         if count > 1:
-            halves = _pairs(pairs, 0, count // 2), _pairs(pairs, count // 2, count)
+            middle = count // 2 * 2
+            halves = between(pairs, 0, middle), between(pairs, middle, len(pairs))
             return _joined([sumsets(half, adder) for half in halves])
         limit = memory_limit() // _bytes_per_run(pairs)
     no_cap = 2 * int(pairs.runs[pairs.offsets[1:] - 1, 1].max())
@@ -87,12 +89,6 @@ def _joined(parts: list[Sets]) -> Sets:
 def _bytes_per_run(sets: Sets) -> int:
     """Two numbers, in three copies as they are joined, pooled and rounded."""
     return 2 * 3 * (_PYTHON_INTEGER_BYTES if sets.runs.dtype.hasobject else sets.runs.itemsize)
-
-
-def _pairs(children: Sets, start: int, stop: int) -> Sets:
-    """The children of these nodes, without a copy."""
-    offsets = children.offsets[2 * start : 2 * stop + 1]
-    return Sets(children.runs[offsets[0] : offsets[-1]], offsets - offsets[0])
 
 
 def _unions(sets: Sets, count: int) -> Sets:

@@ -2,16 +2,14 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal
 
 import numpy as np
 
 from solvers.kernels.sumsets.choice import Adder
 from solvers.kernels.sumsets.runs import HUGE, Runs, Sets
 from solvers.problem import Int64Array, IntegerArray, Stats
+from solvers.tables.options import ColourCoding
 from solvers.tables.sums import ApproximateSums
-
-ColourCoding = bool | Literal["always"]
 
 
 @dataclass(frozen=True)

@@ -1,18 +1,17 @@
 """The scheme's two entry points, and their options."""
 
 import functools
-import numbers
 from typing import Any
 
 import numpy as np
 
 from solvers import arguments
-from solvers.errors import InputError
 from solvers.kernels.large_items import allowed_loss
 from solvers.kernels.sumsets.choice import Adder
-from solvers.plain.record import ColourCoding, Run
+from solvers.plain.record import Run
 from solvers.plain.reduction import subset_sum_tables
 from solvers.problem import Answer, Int64Array, IntegerArray, Problem
+from solvers.tables.options import ColourCoding, check_shared, with_defaults
 from solvers.tables.reduction import scaled_tables
 from solvers.tables.sums import ApproximateSums, checked_input
 from solvers.tables.table import EMPTY_SUM
@@ -71,20 +70,8 @@ def _approximate(
 
 def new_run(seed: int, **options: Any) -> Run:
     """Check the options, which are those of `solve`."""
-    defaults = solve.__kwdefaults__ or {}
-    for name in options.keys() - defaults.keys():
-        known = ", ".join(defaults)
-        raise InputError(f"clmz-plain has no option {name!r}; its options are {known}")
-    options = defaults | options
-    for name in ("dense_stop", "sparse_sumset"):
-        if not isinstance(options[name], bool):
-            raise InputError(f"{name} must be true or false, not {options[name]!r}")
-    colour_coding, risk = options["colour_coding"], options["failure_probability"]
-    if not isinstance(colour_coding, bool) and colour_coding != "always":
-        raise InputError(f"colour_coding must be true, false or 'always', not {colour_coding!r}")
-    if not (isinstance(risk, numbers.Real) and 0 < float(risk) < 1):
-        raise InputError(f"failure_probability must be between 0 and 1, not {risk!r}")
-    adder = Adder(allow_sparse=options["sparse_sumset"])
-    return Run(
-        np.random.default_rng(seed), adder, options["dense_stop"], colour_coding, float(risk)
-    )
+    options = with_defaults("clmz-plain", options, solve.__kwdefaults__ or {})
+    check_shared(options, ("dense_stop", "sparse_sumset"))
+    rng, adder = np.random.default_rng(seed), Adder(allow_sparse=options["sparse_sumset"])
+    risk = float(options["failure_probability"])
+    return Run(rng, adder, options["dense_stop"], options["colour_coding"], risk)

@@ -7,7 +7,7 @@ from solvers.kernels.sumsets.runs import Sets
 from solvers.plain.colour_coding import laid_out
 from solvers.plain.level import next_level
 from solvers.plain.record import Level, Run, SizeClass, Window
-from solvers.problem import IntegerArray
+from solvers.tables.exact_tree import leaf_sets
 from solvers.tables.reduction import fitting_count
 
 
@@ -26,7 +26,8 @@ def grown_tree(size_class: SizeClass, top: int, run: Run) -> Window:
 
     allowance = size_class.width // 2
     grid = 1 + allowance // (len(rounding) + 1) // depth
-    leaves = _leaves(layout.weights(size_class.items) // grid)
+    values = narrowest(layout.weights(size_class.items) // grid)
+    leaves = leaf_sets(values, np.arange(len(values)), len(values))
     window.levels.append(Level(len(leaves), leaves, grid, depth * (grid - 1)))
     while window.levels[-1].nodes > 1:
         level, window.chain = next_level(size_class, window, run)
@@ -40,14 +41,6 @@ def grown_tree(size_class: SizeClass, top: int, run: Run) -> Window:
             _round(level, (allowance - level.error) // len(rounding))
             rounding.remove(level.nodes)
     return window
-
-
-def _leaves(values: IntegerArray) -> Sets:
-    """The set {0, x} for each value x."""
-    values = narrowest(values)
-    rows = np.zeros((2 * len(values), 2), values.dtype)
-    rows[1::2] = values[:, np.newaxis]
-    return Sets(rows, np.arange(0, len(rows) + 1, 2)).coarsened(1)
 
 
 def _up_to(sets: Sets, cap: int) -> Sets:
