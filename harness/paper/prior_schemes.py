@@ -27,6 +27,10 @@ class Worst(NamedTuple):
     exponent: float
 
 
+# The series that older reproductions have in its place.
+_STORED_WORST = {"mww": "uniform[n_divisor=1 n_power=0.6667]", LATER: FAMILY}
+
+
 class Row(NamedTuple):
     """`exponent` is what the bound gives when n grows as 1/eps, as it does on `FAMILY`."""
 
@@ -114,13 +118,15 @@ def paper_table(rows: tuple[Row, ...], panels: list[Panel]) -> pd.DataFrame:
         | (_measured(curves[row.solver], limit) if row.solver in curves else {})
         for row in rows
     )
-    worst = (_at_worst(row.worst, tied.get(row.worst.series, {}).get(row.solver)) for row in rows)
-    return table.join(pd.DataFrame(worst))
+    return table.join(pd.DataFrame(_at_worst(row, tied) for row in rows))
 
 
-def _at_worst(worst: Worst, curve: Curve | None) -> dict[str, str]:
+def _at_worst(row: Row, tied: dict[str, dict[str, Curve]]) -> dict[str, str]:
     """The growth of the main work counter, which no machine changes, over the largest sizes."""
-    if curve is None:
+    worst = row.worst
+    if worst.series not in tied:
+        worst = worst._replace(series=_STORED_WORST.get(row.solver, ""))
+    if (curve := tied.get(worst.series, {}).get(row.solver)) is None:
         return {}
     counter = curve.main_counter(
         [name for name in curve.first_case if name.startswith(STAT_PREFIX)]

@@ -139,3 +139,17 @@ def test_a_race_of_three_names_whom_the_winner_leads():
     later = made_up_rows("clmz-deterministic", lambda x: 1e-3 * x)
     (race,) = races_of(panels_of(made_up_frame(PAPER, early, later)))
     assert race.note == "against clmz-deterministic, clmz leads at every size"
+
+
+@pytest.mark.parametrize(
+    ("solver", "series"),
+    [("mww", "uniform[n_divisor=1 n_power=0.6667]"), ("clmz-deterministic", "lattice")],
+)
+def test_an_older_reproduction_keeps_the_work_on_the_family_that_it_ran(solver, series):
+    rows = made_up_rows(solver, lambda x: 1, series=series)
+    for row in rows:
+        row["stats"] = json.dumps({"work": row["eps"] ** -1.5})
+    panels = panels_of(made_up_frame(PAPER, QUADRATIC, rows))
+    table = prior_schemes.paper_table(prior_schemes.PARTITION, panels).set_index("Solver")
+    assert table.loc[solver, "Worst family"] == series
+    assert table.loc[solver, "Work exponent there"].startswith("1.50")
